@@ -1,0 +1,35 @@
+"""Forecast evaluation: `load` the data, `evaluate` it, draw `plots`, or `run` a whole report."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from fcreport import plots, reports
+    from fcreport.errors import InputError, RunError
+    from fcreport.evaluation import evaluate
+    from fcreport.publishing.running import run
+    from fcreport.reading.loading import load
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "RunError", "evaluate", "load", "plots", "reports", "run"]
+
+# Resolved on first use, so that `fcreport --help` does not wait for pandas.
+_HOMES = {
+    "InputError": "errors",
+    "RunError": "errors",
+    "evaluate": "evaluation",
+    "load": "reading.loading",
+    "run": "publishing.running",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(import_module(f"fcreport.{_HOMES[name]}"), name)
+    if name in __all__:
+        return import_module(f"fcreport.{name}")
+    raise AttributeError(f"module 'fcreport' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

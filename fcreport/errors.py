@@ -1,0 +1,27 @@
+"""The two ways in which fcreport fails."""
+
+
+class FcreportError(Exception):
+    """A failure whose message says all that the user needs."""
+
+    exit_status = 1
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback."""
+        return [f"{type(self).__name__}: {self}"]
+
+
+class InputError(FcreportError, ValueError):
+    """A problem with the data or the options: what, where and how to fix it."""
+
+    exit_status = 2
+
+
+class RunError(FcreportError, RuntimeError):
+    """The input was fine, but a report could not be made or sent."""
+
+
+OUT_OF_MEMORY = (
+    "The data does not fit in this machine's memory. Narrow it with --methods or --start, or evaluate it in "
+    "partitions: install the 'dask' extra and add --engine dask."
+)

@@ -1,0 +1,168 @@
+"""Vectorised reductions over groups of array elements, and integer keys to group by."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Groups:
+    """A partition of `size` elements into runs, after putting them in `order` if they are not together already."""
+
+    starts: np.ndarray
+    size: int
+    order: np.ndarray | None = None
+
+    @classmethod
+    def of_runs(cls, *keys: np.ndarray) -> "Groups":
+        """A new group wherever any key changes."""
+        size = len(keys[0])
+        changes = np.zeros(size, dtype=bool)
+        changes[:1] = True
+        for key in keys:
+            changes[1:] |= key[1:] != key[:-1]
+        return cls(np.flatnonzero(changes), size)
+
+    @classmethod
+    def by(cls, key: np.ndarray) -> "Groups":
+        """A group for each distinct key, in the keys' order."""
+        if (key[1:] >= key[:-1]).all():
+            return cls.of_runs(key)
+        order = np.argsort(key, kind="stable")
+        return cls(cls.of_runs(key[order]).starts, len(key), order)
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @cached_property
+    def counts(self) -> np.ndarray:
+        return np.diff(self.starts, append=self.size)
+
+    @cached_property
+    def width(self) -> int:
+        """The size that all groups share, or 0."""
+        return int(self.counts[0]) if len(self) and (self.counts == self.counts[0]).all() else 0
+
+    @cached_property
+    def codes(self) -> np.ndarray:
+        """Each element's group."""
+        return self._restored(np.repeat(np.arange(len(self)), self.counts))
+
+    def members(self, group: int) -> np.ndarray | slice:
+        run = slice(self.starts[group], self.starts[group] + self.counts[group])
+        return run if self.order is None else self.order[run]
+
+    def arranged(self, values: np.ndarray) -> np.ndarray:
+        return values if self.order is None else values[..., self.order]
+
+    def first(self, values: np.ndarray) -> np.ndarray:
+        return values[self.starts if self.order is None else self.order[self.starts]]
+
+    def last(self, values: np.ndarray) -> np.ndarray:
+        ends = self.starts + self.counts - 1
+        return values[ends if self.order is None else self.order[ends]]
+
+    def sum(self, values: np.ndarray) -> np.ndarray:
+        """Sums along the last axis, in float64."""
+        values = self.arranged(values).astype(np.float64, copy=False)
+        if self.width and values.ndim == 1:
+            return np.einsum("ij->i", values.reshape(-1, self.width))  # three times as fast as reduceat
+        return np.add.reduceat(values, self.starts, axis=-1) if len(self) else values
+
+    def mean(self, values: np.ndarray) -> np.ndarray:
+        return self.sum(values) / self.counts
+
+    def min(self, values: np.ndarray) -> np.ndarray:
+        return np.fmin.reduceat(self.arranged(values), self.starts) if len(self) else values
+
+    def max(self, values: np.ndarray) -> np.ndarray:
+        return np.fmax.reduceat(self.arranged(values), self.starts) if len(self) else values
+
+    def spread(self, per_group: np.ndarray) -> np.ndarray:
+        """Each group's value, repeated for its elements."""
+        return self._restored(np.repeat(per_group, self.counts))
+
+    def centred(self, values: np.ndarray) -> np.ndarray:
+        """Deviations from each group's mean; exactly zero in a constant group."""
+        shifted = values - self.spread(self.first(values))
+        return shifted - self.spread(self.mean(shifted))
+
+    def quantile(self, values: np.ndarray, share: float) -> np.ndarray:
+        """Linearly interpolated, ignoring NaN."""
+        ordered = self.arranged(values)
+        if self.width:
+            ordered = np.sort(ordered.reshape(-1, self.width), axis=1).ravel()
+        else:
+            ordered = ordered[np.lexsort((ordered, np.repeat(np.arange(len(self)), self.counts)))]
+        known = self.counts - self.sum(np.isnan(values)).astype(np.int64)
+        position = np.maximum(known - 1, 0) * share
+        below = np.floor(position).astype(np.int64)
+        low, high = ordered[self.starts + below], ordered[self.starts + np.ceil(position).astype(np.int64)]
+        with np.errstate(invalid="ignore"):
+            return np.where(low == high, low, low * (1 - (position - below)) + high * (position - below))
+
+    def median(self, values: np.ndarray) -> np.ndarray:
+        return self.quantile(values, 0.5)
+
+    def positions(self) -> np.ndarray:
+        """How many elements of its group come before each one."""
+        return self._restored(np.arange(self.size) - np.repeat(self.starts, self.counts))
+
+    def sum_before(self, values: np.ndarray, discount: float = 1.0) -> np.ndarray:
+        """For each element, the sum of the earlier ones in its group, each step back scaled by `discount`.
+
+        A scan by doubling strides: one running total over all groups would let a large series swamp a small one.
+        """
+        position = self.arranged(self.positions())
+        total = np.where(position > 0, np.roll(self.arranged(values), 1), 0.0)
+        stride = 1
+        while stride < self.counts.max(initial=0):
+            total[stride:] += np.where(position[stride:] >= stride, total[:-stride] * discount**stride, 0.0)
+            stride *= 2
+        return self._restored(total)
+
+    def _restored(self, arranged: np.ndarray) -> np.ndarray:
+        if self.order is None:
+            return arranged
+        restored = np.empty_like(arranged)
+        restored[self.order] = arranged
+        return restored
+
+
+def combined(*keys: np.ndarray) -> np.ndarray:
+    """One int64 key that sorts as the given keys do, the first of them slowest."""
+    total = keys[0].astype(np.int64)
+    for key in keys[1:] if len(total) else ():
+        low, high = int(key.min()), int(key.max())
+        if high == low:
+            continue
+        if (abs(int(total.max())) + 1) * (high - low + 1) >= 2**62:
+            total = compacted(total)[0].astype(np.int64)
+        total *= high - low + 1
+        total += key
+        total -= low
+    return total
+
+
+def is_increasing(key: np.ndarray) -> bool:
+    return bool((key[1:] > key[:-1]).all())
+
+
+def compacted(key: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each key's rank among the distinct keys, and for each rank the position of one element that has it."""
+    if is_increasing(key):
+        return np.arange(len(key)), np.arange(len(key))
+    low = int(key.min())
+    span = int(key.max()) - low + 1
+    if span > 4 * len(key) + 1024:
+        _, holders, ranks = np.unique(key, return_index=True, return_inverse=True)
+        return ranks, holders
+    # Keys that fill most of their range need no sort.
+    offsets = key - low if low else key
+    slots = np.full(span, -1, dtype=np.int32 if len(key) < 2**31 else np.int64)
+    slots[offsets] = np.arange(len(key), dtype=slots.dtype)
+    present = slots >= 0
+    if present.all():
+        return offsets, slots
+    return (np.cumsum(present) - 1)[offsets], slots[present]

@@ -1,0 +1,1 @@
+"""Summaries -> tests, intervals and verdicts. docs/verdicts.md explains the reasoning."""

@@ -1,0 +1,102 @@
+"""The statistical tests. A direction is +1 for worse or too high, -1 for better or too low, and 0 for neither."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, special, stats
+
+CLEAR_SKEW, SKEW_LEVEL, SERIES_TO_JUDGE_SKEW = 1.0, 0.01, 8
+MIN_COSINE_TERMS = 2
+_EXACT_UP_TO = 50  # SciPy's own limit for the exact Wilcoxon distribution
+
+
+@dataclass(frozen=True)
+class MeanTest:
+    """A t-test that a mean is zero. With too little data, `error` is NaN."""
+
+    mean: float
+    error: float
+    df: float
+
+    @property
+    def p_value(self) -> float:
+        if self.error == 0:
+            return float(self.mean == 0)
+        return float(2 * special.stdtr(self.df, -abs(self.mean) / self.error)) if self.error > 0 else np.nan
+
+    def p_towards(self, direction: float) -> float:
+        """The two-sided p-value, or 1 if the mean lies the other way."""
+        return self.p_value if self.mean * direction > 0 or np.isnan(self.p_value) else 1.0
+
+    def interval(self) -> tuple[float, float]:
+        margin = self.error * special.stdtrit(self.df, 0.975)
+        return self.mean - margin, self.mean + margin
+
+
+def _known(values: np.ndarray) -> np.ndarray:
+    return values[~np.isnan(values)] if np.isnan(values.sum()) else values
+
+
+def across_series(scores: np.ndarray) -> MeanTest:
+    scores = _known(scores)
+    if len(scores) < 2:
+        return MeanTest(float(scores[0]) if len(scores) else np.nan, np.nan, np.nan)
+    return MeanTest(float(scores.mean()), float(scores.std(ddof=1) / np.sqrt(len(scores))), len(scores) - 1)
+
+
+def across_periods(scores: np.ndarray, overlap: int) -> MeanTest:
+    """Allows for forecasts `overlap` periods long that share their errors, by the equal-weighted cosine variance.
+
+    Only the slowest cosines are used, whose size is that of the noise in the mean even when neighbours are correlated.
+    """
+    scores = _known(scores)
+    terms = len(scores) // (2 * overlap)
+    if terms < MIN_COSINE_TERMS:
+        return MeanTest(float(scores.mean()) if len(scores) else np.nan, np.nan, np.nan)
+    cosines = fft.dct(scores - scores[0], norm="ortho")[1 : terms + 1]
+    return MeanTest(float(scores.mean()), float(np.sqrt(np.mean(cosines**2) / len(scores))), terms)
+
+
+def binomial_p(successes: float, trials: float) -> float:
+    """The exact two-sided test of a half, whose symmetry lets one tail stand for both."""
+    if not trials:
+        return 1.0
+    return float(min(1.0, 2 * special.bdtr(int(min(successes, trials - successes)), int(trials), 0.5)))
+
+
+def is_clearly_skewed(values: np.ndarray) -> bool:
+    if len(values) < SERIES_TO_JUDGE_SKEW:
+        return False
+    deviations = values - values.mean()
+    squares = deviations * deviations
+    if not abs(np.mean(squares * deviations)) > CLEAR_SKEW * squares.mean() ** 1.5 or np.ptp(values) < 1e-9:
+        return False
+    return bool(stats.skewtest(values).pvalue < SKEW_LEVEL)
+
+
+def location_test(logs: np.ndarray, finite_below: float) -> tuple[str, float, float]:
+    """The papers' test that per-series logs centre on zero: its name, p-value and direction."""
+    logs = _known(logs)
+    untied = logs[logs != 0]
+    if not len(untied):
+        return "Wilcoxon", 1.0 if len(logs) else np.nan, 0.0
+    if is_clearly_skewed(logs[np.abs(logs) < finite_below]):
+        above = np.count_nonzero(untied > 0)
+        return "sign", binomial_p(above, len(untied)), np.sign(2 * above - len(untied))
+    if len(untied) > _EXACT_UP_TO:
+        # Sorted input makes SciPy's stable sort nearly free, and one tail gives the direction.
+        untied = untied[np.argsort(np.abs(untied))]
+        z = stats.wilcoxon(untied, alternative="greater", method="asymptotic").zstatistic
+        return "Wilcoxon", float(2 * special.ndtr(-abs(z))), np.sign(z)
+    ranks = stats.rankdata(np.abs(untied))
+    p_value = stats.wilcoxon(untied).pvalue if len(untied) > 1 else 1.0
+    return "Wilcoxon", float(p_value), np.sign(ranks @ np.sign(untied))
+
+
+def holm(p_values: np.ndarray) -> np.ndarray:
+    """Holm's adjusted p-values. NaN is no test, and does not count in the family."""
+    tested = np.flatnonzero(~np.isnan(p_values))
+    order = tested[np.argsort(p_values[tested], kind="stable")]
+    adjusted = np.full(len(p_values), np.nan)
+    adjusted[order] = np.minimum(np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)), 1.0)
+    return adjusted

@@ -1,0 +1,134 @@
+"""AvgRel aggregation: the geometric mean of per-series ratios, weighted by their cases, and its rule for zeros."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+from fcreport.measures.aggregators import (
+    SIGNED,
+    Aggregator,
+    CaseTerm,
+    Estimate,
+    Finish,
+    Rows,
+    Terms,
+    standard_error,
+)
+from fcreport.measures.block import Errors
+
+MAX_SHARE_OF_ZEROS = 0.3
+# Stands for an infinite log ratio in rank tests: beyond any finite one, yet still a number to sum over horizons.
+ENORMOUS = 1e6
+DECIMALS_BEFORE_RANKING = 10
+
+# For each unit: "top" and "bottom" of its ratio, the cases "used", and optionally the "noise" in its log.
+UnitRatio = Callable[[Errors], Terms]
+
+
+def against_benchmark(loss: CaseTerm) -> UnitRatio:
+    def ratio(errors: Errors) -> Terms:
+        units = errors.block.units
+        return {
+            "top": units.sum(errors.paired(loss(errors))),
+            "bottom": units.sum(errors.paired(loss(errors.benchmark))),
+            "used": errors.paired_counts(units),
+        }
+
+    return ratio
+
+
+def series_logs(terms: Terms, rows: Rows) -> np.ndarray:
+    """n ln(r) of each series, summed over its horizons and ready for ranking; NaN for a series with no ratio."""
+    logs = rows.units.sum(np.clip(terms["log"], -ENORMOUS, ENORMOUS) * terms["used"])
+    return np.where(rows.units.sum(terms["used"]) > 0, np.round(logs, DECIMALS_BEFORE_RANKING), np.nan)
+
+
+@dataclass(frozen=True)
+class AverageRelative(Aggregator):
+    ratio: UnitRatio
+    finish: Finish = np.exp
+    trim: float | None = None  # None follows the `trim` option
+    per_unit = True
+    how = "each series, then a weighted geometric mean"
+
+    def terms(self, errors: Errors) -> Terms:
+        terms = self.ratio(errors)
+        top, bottom = terms.pop("top"), terms.pop("bottom")
+        left_out = terms["used"] == 0
+        terms["log"] = np.where((top == bottom) | left_out, 0.0, np.log(top / bottom))
+        terms["zero"] = ((top == 0) | (bottom == 0)) & ~left_out
+        return terms
+
+    def _kept(self, terms: Terms, rows: Rows) -> tuple[np.ndarray, np.ndarray]:
+        """Which units survive the trim that zeros force, and which survive the whole trim."""
+        present = terms["used"] > 0
+        share = rows.trim if self.trim is None else self.trim
+        if not share and not terms["zero"].any():
+            return present, present
+        defined, kept = present.copy(), present.copy()
+        for method, (logs, used) in enumerate(zip(terms["log"], terms["used"], strict=True)):
+            units = np.flatnonzero(used)
+            if terms["zero"][method].sum() > MAX_SHARE_OF_ZEROS * len(units) and logs.any():
+                defined[method] = kept[method] = False
+                continue
+            forced = max(np.count_nonzero(logs == np.inf), np.count_nonzero(logs == -np.inf))
+            weights = used if rows.weight is None else used * rows.units.spread(rows.weight)
+            # Ties are settled by weight, so that the order of series cannot matter.
+            order = units[np.lexsort((weights[units], np.round(logs * used, DECIMALS_BEFORE_RANKING)[units]))]
+            for mask, count in ((defined, forced), (kept, max(forced, int(share * len(units) + 1e-9)))):
+                mask[method, order[:count]] = mask[method, order[len(order) - count :]] = False
+        return defined, kept
+
+    def across(self, terms: Terms, rows: Rows) -> Estimate:
+        defined, kept = self._kept(terms, rows)
+        present = terms["used"] > 0
+        scaled = terms["log"] * terms["used"]
+        if not np.array_equal(kept, present):
+            # Trimmed units count in the variance at the value where the trim cut (Tukey and McLaughlin).
+            lowest = np.min(scaled, axis=1, where=kept, initial=np.inf, keepdims=True)
+            highest = np.max(scaled, axis=1, where=kept, initial=-np.inf, keepdims=True)
+            scaled = np.where(present, np.clip(scaled, lowest, highest), 0.0)
+        weight = 1.0 if rows.weight is None else rows.units.spread(rows.weight)
+        top, bottom = scaled * weight, terms["used"] * weight
+        total = np.sum(bottom, axis=1, where=kept)
+        centre = np.sum(top, axis=1, where=kept) / total
+        residuals = rows.units.sum(top - (top.sum(axis=1) / bottom.sum(axis=1))[:, None] * bottom)
+        n_series = np.count_nonzero(rows.units.sum(defined), axis=1)
+        extras = {"zeros": terms["zero"].sum(axis=1) / present.sum(axis=1)}
+        if "noise" in terms:
+            extras["noise"] = np.sum(terms["noise"] * bottom, axis=1, where=kept) / total
+        error = standard_error(residuals, total, n_series)
+        return Estimate(centre, error, n_series, np.sum(terms["used"], 1, where=defined), self.finish, SIGNED, extras)
+
+    def per_series(self, terms: Terms, rows: Rows) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        kept, sums = self._kept(terms, rows)[1], rows.units.sum
+        scaled, counted = terms["log"] * terms["used"], sums(terms["used"] * kept)
+        logs = np.where(counted > 0, sums(np.where(kept, scaled, 0.0)) / counted, sums(scaled) / sums(terms["used"]))
+        weight = counted * (1.0 if rows.weight is None else rows.weight)
+        return self.finish(logs), sums(terms["used"]).astype(np.int64), weight
+
+
+@dataclass(frozen=True)
+class Contest(AverageRelative):
+    """Counts or ranks the series won and lost, which needs no ratio to be finite."""
+
+    outcome: str = "share won"  # or "ranks won", "ranks lost"
+    takes_weights = False
+    how = "counted over series"
+
+    def per_series(self, terms: Terms, rows: Rows) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        logs = series_logs(terms, rows)
+        points = (logs > 0 if self.outcome == "ranks lost" else logs < 0).astype(np.float64)
+        if self.outcome != "share won":
+            ranks = stats.rankdata(np.where(logs == 0, np.nan, np.abs(logs)), axis=1, nan_policy="omit")
+            points *= np.nan_to_num(ranks)
+        present = ~np.isnan(logs)
+        return np.where(present, points, np.nan), rows.units.sum(terms["used"]).astype(np.int64), present * 1.0
+
+    def across(self, terms: Terms, rows: Rows) -> Estimate:
+        points, used, present = self.per_series(terms, rows)
+        n_series, total = np.count_nonzero(present, axis=1), np.nansum(points, axis=1)
+        centre = total / n_series if self.outcome == "share won" else np.where(n_series > 0, total, np.nan)
+        return Estimate(centre, np.full(len(centre), np.nan), n_series, used.sum(axis=1))

@@ -1,0 +1,77 @@
+"""Every measure, found by name in any letter case."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+from fcreport.errors import InputError
+from fcreport.measures import chen_yang, few, intervals, percentage, relative, scale_dependent, scaled
+from fcreport.measures.measure import Measure
+from fcreport.names import squash, suggestion
+
+FAMILIES = {
+    "FEW measures": few.MEASURES,
+    "In the data's units": scale_dependent.MEASURES,
+    "Percentage errors": percentage.MEASURES,
+    "Scaled errors": scaled.MEASURES,
+    "Relative to the benchmark": relative.MEASURES,
+    "Chen and Yang's measures": chen_yang.MEASURES,
+    "Intervals and quantiles": intervals.MEASURES,
+}
+MEASURES = [measure for family in FAMILIES.values() for measure in family]
+
+# Accuracy first, then bias.
+FEW_MEASURES = {"linear": ("AvgRelMAE", "AvgRelMdE", "OPc"), "quadratic": ("AvgRelMSE", "AvgRelME")}
+
+
+def _spellings(measure: Measure) -> list[str]:
+    trimmed = measure.name.removeprefix("Trimmed")
+    return [measure.name, *measure.aliases, *([trimmed + "Trimmed"] if trimmed != measure.name else [])]
+
+
+_BY_NAME = {squash(spelling): measure for measure in MEASURES for spelling in _spellings(measure)}
+_AT_LEVEL = re.compile(r"(coverage|winkler)[ _-]?(?:score)?[ _-]?([1-9][0-9]?(?:\.[0-9]+)?)?%?", re.IGNORECASE)
+
+
+def measure_named(name: str) -> Measure:
+    if (at_level := _AT_LEVEL.fullmatch(name)) and at_level[2]:
+        return intervals.BY_LEVEL[at_level[1].title()](float(at_level[2]))
+    if squash(name) in _BY_NAME:
+        return _BY_NAME[squash(name)]
+    advice = suggestion(name, [*(measure.name for measure in MEASURES), *intervals.BY_LEVEL])
+    if squash(name) == "rae":
+        advice = " RAE has two meanings: choose RelMAE for the usual one, or RootRAE for Chen and Yang's."
+    raise InputError(f"--measures: there is no measure {name!r}.{advice} docs/measures.md lists them all.")
+
+
+def measures_named(names: Iterable[str], quantiles: Sequence[tuple[str, float]], has_loss: bool) -> list[Measure]:
+    """The measures asked for, with `all`, `Coverage` and `Winkler` expanded to what this data allows."""
+    levels = intervals.levels(quantiles)
+    found: list[Measure] = []
+    for name in names:
+        at_level = _AT_LEVEL.fullmatch(name)
+        if squash(name) == "all":
+            found += [m for m in MEASURES if (has_loss or m.loss != "custom") and (quantiles or m.needs != "quantiles")]
+            found += [make(level) for make in intervals.BY_LEVEL.values() for level in levels]
+        elif squash(name) == "ranksums":
+            found += [measure_named("RankSumBetter"), measure_named("RankSumWorse")]
+        elif at_level:
+            wanted = [level for level in levels if not at_level[2] or level == float(at_level[2])]
+            if not wanted:
+                raise _no_intervals(name, levels)
+            found += [intervals.BY_LEVEL[at_level[1].title()](level) for level in wanted]
+        else:
+            found.append(measure_named(name))
+    for measure in found:
+        if measure.loss == "custom" and not has_loss:
+            raise InputError(f"{measure.name} needs a loss. Add --custom-loss pinball:0.9, say.")
+        if measure.needs == "quantiles" and not quantiles:
+            raise _no_intervals(measure.name, levels)
+    return list({measure.name: measure for measure in found}.values())
+
+
+def _no_intervals(name: str, levels: list[float]) -> InputError:
+    has = "levels " + ", ".join(f"{level:g}" for level in levels) if levels else "none"
+    return InputError(
+        f"{name} needs prediction intervals or quantiles, in columns named like lo80 and hi80, Final-lo-80 or q0.9. "
+        f"This data has {has}."
+    )

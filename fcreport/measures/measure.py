@@ -1,0 +1,42 @@
+"""What is declared about a measure."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fcreport.measures.aggregators import Aggregator
+
+DG = "Davydenko and Goodwin (2021)"
+DF = "Davydenko and Fildes (2014)"
+HK = "Hyndman and Koehler (2006)"
+HYNDMAN = "Hyndman (2006)"
+CY = "Chen and Yang (2004)"
+PRACTICE = "Common practice"
+
+Question = Literal["accuracy", "mean bias", "median bias"]
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    title: str
+    formula: str  # y is the actual, f the forecast, e = y - f; a * marks the benchmark's
+    aggregator: Aggregator
+    source: str
+    # "share" is a plain ratio that reads best as a percentage; "percent" is already multiplied by 100.
+    unit: Literal["data", "data squared", "percent", "share", "ratio", "count"] = "ratio"
+    judges: Literal["accuracy", "bias", "intervals"] = "accuracy"
+    ideal: float = 0.0
+    loss: Literal["linear", "quadratic", "custom", "other"] = "linear"
+    needs: Literal["", "benchmark", "history", "earlier actuals", "several methods", "quantiles"] = ""
+    caveat: str = ""
+    aliases: tuple[str, ...] = ()
+    question: Question | None = None  # what its verdict answers, if it has one
+    neutral: float = 0.0  # its value when that question has nothing to find
+
+    def shortfall(self, values: np.ndarray) -> np.ndarray:
+        """How bad each value is, for ranking: the smallest is the best."""
+        if np.isinf(self.ideal):
+            return -np.sign(self.ideal) * values
+        return np.abs(values - self.ideal)

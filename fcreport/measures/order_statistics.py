@@ -1,0 +1,88 @@
+"""Exact medians and trimmed means of all cases, without bringing the cases of several partitions together.
+
+Each partition sorts its own values. The k-th smallest overall is then found a byte at a time, by asking every
+partition how many of its values lie below 255 candidates.
+"""
+
+import numpy as np
+
+from fcreport.groups import Groups
+from fcreport.measures.aggregators import Middle
+from fcreport.measures.block import Block, runs_of_series
+from fcreport.measures.catalogue import measure_named
+from fcreport.measures.summary import Plan
+from fcreport.panel import Panel
+from fcreport.parts import Parts
+
+_SIGN_BIT = np.uint64(1 << 63)
+
+Piles = list[np.ndarray]  # sorted keys, for each slice and comparison
+
+
+def _to_keys(values: np.ndarray) -> np.ndarray:
+    """Unsigned integers that sort as the floats do."""
+    bits = (values + 0.0).view(np.uint64)
+    return np.where(bits >= _SIGN_BIT, ~bits, bits | _SIGN_BIT)
+
+
+def _to_floats(keys: np.ndarray) -> np.ndarray:
+    return np.where(keys >= _SIGN_BIT, keys ^ _SIGN_BIT, ~keys).view(np.float64)
+
+
+def _sorted_piles(panel: Panel, plan: Plan, measure: str) -> Piles:
+    aggregator, width = measure_named(measure).aggregator, len(plan.comparisons)
+    assert isinstance(aggregator, Middle)
+    pieces = [[np.empty(0, np.uint64)] for _ in range(len(plan.rules.slices) * width)]
+    for run in runs_of_series(panel):
+        block = Block(run, plan.rules)
+        slices = Groups.by(block.slices)
+        for position, comparison in enumerate(plan.comparisons):
+            with np.errstate(all="ignore"):
+                values = aggregator.values(block.errors(*comparison))
+            for group, number in enumerate(slices.first(block.slices).tolist()):
+                some = values[slices.members(group)]
+                pieces[number * width + position].append(_to_keys(some[~np.isnan(some)]))
+    return [np.sort(np.concatenate(pile)) for pile in pieces]
+
+
+def _sizes(piles: Piles) -> np.ndarray:
+    return np.array([len(pile) for pile in piles])
+
+
+def _count_below(piles: Piles, keys: np.ndarray) -> np.ndarray:
+    return np.array([np.searchsorted(pile, some) for pile, some in zip(piles, keys, strict=True)])
+
+
+def _sum_between(piles: Piles, bounds: np.ndarray) -> np.ndarray:
+    """For each pile: how many values are at most the lower bound, and the count and sum of those strictly between."""
+    found = []
+    for pile, (low, high) in zip(piles, bounds, strict=True):
+        first = np.searchsorted(pile, low, side="right")
+        between = _to_floats(pile[first : np.searchsorted(pile, high)])
+        found.append((first, len(between), between.sum()))
+    return np.array(found, dtype=np.float64)
+
+
+def _select(piles: Parts, ranks: np.ndarray) -> np.ndarray:
+    """The keys at these 0-based ranks, which have a row for each pile."""
+    keys = np.zeros(ranks.shape, dtype=np.uint64)
+    for shift in np.arange(56, -1, -8, dtype=np.uint64):
+        candidates = keys[..., None] + (np.arange(1, 256, dtype=np.uint64) << shift)
+        below = sum(piles.collect(_count_below, candidates))
+        keys += (below <= ranks[..., None]).sum(axis=-1).astype(np.uint64) << shift
+    return keys
+
+
+def middles(parts: Parts, plan: Plan, measure: str, trim: float | None) -> tuple[np.ndarray, np.ndarray]:
+    """The median or trimmed mean, and the number of values behind it, as (slices, comparisons)."""
+    piles = parts.map(_sorted_piles, plan, measure)
+    sizes = sum(piles.collect(_sizes))
+    cut = (sizes - 1) // 2 if trim is None else np.floor(trim * sizes + 1e-9).astype(np.int64)
+    bounds = _select(piles, np.column_stack([cut, sizes - 1 - cut]))
+    low, high = _to_floats(bounds).T
+    up_to_low, between, total = sum(piles.collect(_sum_between, bounds)).T
+    kept = sizes - 2 * cut
+    at_low = up_to_low - cut
+    mean = (at_low * low + total + (kept - at_low - between) * high) / kept
+    shape = (len(plan.rules.slices), len(plan.comparisons))
+    return np.where(sizes == 0, np.nan, np.where(low == high, low, mean)).reshape(shape), sizes.reshape(shape)

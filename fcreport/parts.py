@@ -1,0 +1,19 @@
+"""Data held as disjoint sets of whole series: one set in this process, or many on a Dask cluster."""
+
+from collections.abc import Callable
+from typing import Any
+
+
+class Parts:
+    """The local engine, whose interface `fcreport.cluster.ClusterParts` shares."""
+
+    def __init__(self, items: list[Any]) -> None:
+        self.items = items
+
+    def map(self, function: Callable[..., Any], *arguments: Any) -> "Parts":
+        """Apply a function to each part, leaving the results where they are."""
+        return Parts([function(item, *arguments) for item in self.items])
+
+    def collect(self, function: Callable[..., Any], *arguments: Any) -> list[Any]:
+        """Apply a function to each part and bring back the results, which should be small."""
+        return [function(item, *arguments) for item in self.items]

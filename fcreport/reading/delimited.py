@@ -1,0 +1,133 @@
+"""CSV and its kin. Every cell is read as text; roles decide later which are numbers."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from fcreport.errors import InputError
+from fcreport.findings import Finding
+from fcreport.reading import headers, limits
+from fcreport.reading.encodings import as_utf8
+from fcreport.reading.table import Table
+from fcreport.settings import Settings
+
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+HEAD_BYTES = 2_000_000
+
+
+@dataclass(frozen=True)
+class Dialect:
+    separator: str
+    names: list[str]
+    header_lines: int  # up to and including the header
+    findings: list[Finding]
+
+
+def _lines(text: bytes) -> io.TextIOWrapper:
+    return io.TextIOWrapper(io.BytesIO(text), "utf-8", errors="ignore", newline="")
+
+
+def _records(text: bytes, separator: str, skip: int = 0, strict: bool = False) -> Iterator[tuple[int, list[str]]]:
+    """Each record, with the line on which it ends."""
+    reader = csv.reader(islice(_lines(text), skip, None), delimiter=separator, skipinitialspace=True, strict=strict)
+    for record in reader:
+        yield skip + reader.line_num, record
+
+
+def sniff(name: str, text: bytes, chosen: str | None) -> Dialect:
+    head = text[:HEAD_BYTES]
+    if not head.strip():
+        raise InputError(f"{name} is empty. Export it again.")
+    if (
+        re.match(rb"\s*(<\?xml|<!doctype|<html|<table|%PDF|[\[{]\s*[\"{\[])", head, re.I)
+        or head.count(0) > len(head) / 20
+    ):
+        raise InputError(
+            f"{name} is not CSV, a workbook or Parquet. Open it in a spreadsheet and save it as xlsx or CSV."
+        )
+    separator = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}.get(chosen or "", chosen)
+    if separator and (len(separator) != 1 or not separator.isascii() or separator in '"\r\n'):
+        raise InputError(f"--separator cannot be {chosen!r}. Give one character, such as ';', or the word tab.")
+    if not separator and (declared := re.match(rb'"?sep=([,;\t|])"?\s', head)):
+        separator = declared[1].decode()
+
+    def first_records(candidate: str) -> list[tuple[int, list[str]]]:
+        found = []
+        try:
+            found.extend(islice(_records(head, candidate), headers.ROWS_SEARCHED))
+        except csv.Error:  # a field beyond all reason, so not this separator
+            found.append((0, []))
+        return found
+
+    options = {candidate: first_records(candidate) for candidate in ([separator] if separator else SEPARATORS)}
+    separator = max(options, key=lambda candidate: max(headers.header_score(row) for _, row in options[candidate]))
+    ends, rows = zip(*options[separator], strict=True)
+    header = headers.find_header(rows)
+    limits.check_columns(name, len(rows[header]))
+    if len(rows[header]) < 2:
+        raise InputError(f"{name} has only one column. If its fields are separated, say by what with --separator.")
+    names = headers.column_names(rows, header, len(rows[header]))
+    if [len(row) for row in rows[header + 1 : header + 4]] == [len(names) + 1] * 3 and rows[header + 1][-1]:
+        if [row[0] for row in rows[header + 1 : header + 4]] == ["1", "2", "3"]:  # R writes no name over row numbers
+            names = [headers.UNNAMED.format(0), *names]
+    return Dialect(separator, names, ends[header], headers.title_rows(rows, header))
+
+
+def read_delimited(name: str, title: str, raw: bytes, settings: Settings) -> Table:
+    text, encoding, findings = as_utf8(name, raw, settings.encoding)
+    dialect = sniff(name, text, settings.separator)
+    findings += dialect.findings
+    try:
+        frame = _read_regular(text, dialect)
+    except pa.ArrowInvalid:
+        frame = _read_ragged(name, text, dialect, findings)
+    form = f"{encoding} text, separated by {SEPARATORS.get(dialect.separator, repr(dialect.separator))}"
+    return Table(name, title, frame, form, partial(_line_of, text, dialect), dialect.separator, findings=findings)
+
+
+def _line_of(text: bytes, dialect: Dialect, row: int) -> str:
+    ends = [end for end, _ in islice(_records(text, dialect.separator, dialect.header_lines), row)]
+    return f"line {(ends[-1] if ends else dialect.header_lines) + 1}"
+
+
+def _read_regular(text: bytes, dialect: Dialect) -> pd.DataFrame:
+    quoted = b'"' in text
+    if quoted and (f'{dialect.separator} "'.encode() in text[:HEAD_BYTES] or text.count(b'"') % 2):
+        raise pa.ArrowInvalid("quotes that Arrow would misread")
+    start = sum(len(line.encode()) for line in islice(_lines(text), dialect.header_lines))
+    return arrow_csv.read_csv(
+        pa.BufferReader(pa.py_buffer(text)[start:]),
+        arrow_csv.ReadOptions(column_names=dialect.names, block_size=4 * 2**20),
+        arrow_csv.ParseOptions(delimiter=dialect.separator, newlines_in_values=quoted, ignore_empty_lines=False),
+        arrow_csv.ConvertOptions(
+            column_types=dict.fromkeys(dialect.names, pa.large_string()), null_values=[""], strings_can_be_null=True
+        ),
+    ).to_pandas()
+
+
+def _read_ragged(name: str, text: bytes, dialect: Dialect, findings: list[Finding]) -> pd.DataFrame:
+    width, rows, short, line = len(dialect.names), [], [], dialect.header_lines
+    try:
+        for line, record in _records(text, dialect.separator, dialect.header_lines, strict=True):
+            if any(cell.strip() for cell in record[width:]):
+                raise InputError(
+                    f"{name}, line {line}: it has {len(record)} fields, and the header has {width}. "
+                    f"Put quotes around any cell that holds {dialect.separator!r}, or name the extra column."
+                )
+            if 1 < len(record) < width:
+                short.append(line)
+            rows.append([cell or None for cell in record[:width]] + [None] * (width - len(record)))
+    except csv.Error:
+        raise InputError(f"{name}, line {line + 1}: a quote is not closed properly. Close it or remove it.") from None
+    if short:
+        detail = f"The first is line {short[0]} of {name}."
+        findings.append(Finding("Rows with too few fields, whose last cells are taken as blank", len(short), detail))
+    return pd.DataFrame(rows, columns=dialect.names, dtype="str")

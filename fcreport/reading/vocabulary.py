@@ -1,0 +1,161 @@
+"""What forecasters call their columns. Names are compared without case, accents, spaces or punctuation."""
+
+import re
+import unicodedata
+
+from fcreport.names import squash
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# Within each list, earlier names are preferred.
+SERIES = _names("uniqueid seriesid series timeseriesid timeseries tsid seriesname serieskey serie dfu")
+KEY_PARTS = _names(
+    "sku item product material article part artikel produit articulo producto upc ean gtin asin id key "
+    "location loc store shop site plant warehouse dc branch outlet depot werk filiale standort magasin tienda "
+    "region country market territory state city customer account client kunde channel shipto"
+)
+_KEY_ENDINGS = ("", "id", "code", "no", "nr", "nbr", "num", "number", "nummer", "key")
+PERIOD = _names(
+    "period ds timestamp targetperiod targetdate targetmonth forecastperiod date datetime time month week quarter day "
+    "yearmonth yearweek calendarmonth calendarweek calmonth calweek fiscalperiod fiscalmonth fiscalweek isoweek "
+    "weekending weekstarting weekstart weekcommencing monthyear periodid periodstart periodend bucket validtime "
+    "forecastmonth forecastweek salesdate demanddate periode datum monat woche kw mois semaine fecha mes periodo "
+    "semana hour t year fiscalyear fy jahr annee ano"
+)
+YEAR = _names("year fiscalyear fy calendaryear yr jahr annee ano")
+ORIGIN = _names(
+    "origin origintimestamp origindate originperiod forecastorigin cutoff cutoffdate snapshot snapshotdate "
+    "snapshotmonth snapshotweek snapshotperiod asof asofdate vintage created createdat createdon createddate "
+    "creationdate madeon madein forecastmade issued issuedate issuetime rundate runmonth cycle planningcycle "
+    "forecastcycle referencedate versiondate forecastdate fcstdate"
+)
+HORIZON = _names("horizon h lag forecasthorizon forecastlag lead step steps stepsahead monthsahead weeksahead horizont")
+METHOD = _names(
+    "method methodid model modelid modelname methodname keyfigure keyfigures forecastmethod forecaster algorithm "
+    "forecasttype stage methode modell modelo metodo kennzahl"
+)
+ACTUAL = _names(
+    "actual actuals y ytrue observed observation obs truth groundtruth outturn realised realized act history "
+    "ist istwert istmenge reel realise real reales"
+)
+WEAK_ACTUAL = _names(
+    "sales demand shipments shipped sold unitssold salesqty salesquantity orders consumption absatz ventes ventas "
+    "target quantity qty units volume value"
+)
+PRICE_WORDS = {"price", "cost", "preis", "prix", "precio", "asp", "unitprice", "unitcost", "unitvalue"}
+FORECAST_WORDS = set(
+    _names(
+        "forecast forecasts forecasted fcst fcast fc prediction predicted pred yhat prognose prevision pronostico "
+        "statistical stat final consensus baseline plan budget naive method model override adjusted system"
+    )
+)
+VALUE = _names("forecast forecasts fcst yhat prediction predicted pred value mean point quantity qty units volume")
+# Worked out from the forecasts, so never forecasts themselves.
+DERIVED_WORDS = set(
+    _names(
+        "error errors err ape mape wape wmape smape mae mse rmse mase bias accuracy diff difference delta deviation "
+        "variance var residual abs fva std sd se sigma pct percent adjustment"
+    )
+)
+ATTRIBUTE_WORDS = set(
+    _names(
+        "weight weights margin revenue discount stock inventory onhand leadtime promo promotion holiday flag "
+        "temperature category class group family segment code id number no nr fold year month week quarter day "
+        "version size rank priority planner"
+    )
+)
+ROW_NUMBER = _names("index idx row rownumber rowid rownum line lineno n no nr unnamed0 level0")
+_TOTAL_WORDS = "total|totals|totaal|totale|sum|summe|gesamt|gesamtergebnis|ergebnis|result|合計|合计"
+TOTAL = rf"(?:\*+|(?:grand |sub[ -]?|overall )?(?:{_TOTAL_WORDS}):?)"
+_TOTAL_COLUMN = re.compile(r"(?:.*\W)?(?:total|sum|summe|gesamt|ytd|average|avg)(?:\W.*)?|sub-?total|result", re.I)
+
+_LAG = re.compile(
+    r"(?:(.*?)[\s_(-]+)?(?:(?:lag|horizon|step|lead|h)[\s_=-]*|[mwtn]\s?[-+])([0-9]{1,3})\)?(?:[\s_-]+(.*))?", re.I
+)
+_JOINED_LAG = re.compile(r"(.*?)lag([0-9]{1,3})()", re.I)
+_BOUND = re.compile(
+    r"(?:(.*?)[\s_.-]+)??(?:(lo|low|lower|hi|high|upper)(?:[\s_.-]*bound)?[\s_.-]*([0-9]{1,2}(?:\.[0-9]+)?)?%?"
+    r"|([0-9]{2})%?[\s_.-]*(lower|upper))",
+    re.I,
+)
+_QUANTILE = re.compile(
+    r"(?:(.*?)[\s_-]+)??(?:(?:q|ql|quantile|p)[\s_-]*(0?\.[0-9]+|[0-9]{1,2}(?:\.[0-9])?)|(0\.[0-9]+))", re.I
+)
+ASSUMED_LEVEL = 80.0  # Prophet's default, and it writes no level
+
+
+def words(name: str) -> set[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", name))
+    return {squash(word) for word in re.findall(r"[^\W\d_]+", spaced)}
+
+
+def bare(name: str) -> str:
+    """A squashed name without a bracketed unit: 'Actual (kg)' is 'actual'."""
+    return squash(re.sub(r"\s*[(\[].*[)\]]\s*$", "", name)) or squash(name)
+
+
+def is_key_part(name: str) -> bool:
+    return any(bare(name).removesuffix(ending) in KEY_PARTS for ending in _KEY_ENDINGS)
+
+
+def is_derived(name: str) -> bool:
+    return bool(words(name) & DERIVED_WORDS) or "%" in name
+
+
+def is_price(name: str) -> bool:
+    return bool(words(name) & PRICE_WORDS) or bare(name) in PRICE_WORDS
+
+
+def sounds_like_forecast(name: str) -> bool:
+    return bool(words(name) & FORECAST_WORDS) and not is_derived(name) and not is_price(name)
+
+
+def actual_rank(name: str) -> int | None:
+    """How surely this names the actuals, 0 being surest; None if it does not."""
+    if bare(name) in ACTUAL:
+        return 0
+    if is_derived(name) or is_price(name) or sounds_like_forecast(name):
+        return None
+    if words(name) & {"actual", "actuals", "observed", "history"} or bare(name).startswith("actual"):
+        return 2 if words(name) & {"revenue", "value", "ly", "py", "prior", "last"} else 1
+    return 3 + WEAK_ACTUAL.index(bare(name)) if bare(name) in WEAK_ACTUAL else None
+
+
+def is_total_column(name: str) -> bool:
+    return bool(_TOTAL_COLUMN.fullmatch(name))
+
+
+def is_known(name: str) -> bool:
+    named = bare(name) in (*SERIES, *PERIOD, *ORIGIN, *HORIZON, *METHOD)
+    return named or is_key_part(name) or actual_rank(name) is not None or sounds_like_forecast(name)
+
+
+def lag_in(name: str) -> tuple[str, int] | None:
+    """'Final Lag 2' as ('Final', 2)."""
+    match = _LAG.fullmatch(name) or _JOINED_LAG.fullmatch(name)
+    return (" ".join(part for part in (match[1], match[3]) if part), int(match[2])) if match else None
+
+
+def quantile_in(name: str) -> tuple[str, float, bool] | None:
+    """'Final-lo-80' as ('Final', 0.1, True), the last saying whether the name states its level."""
+    if match := _BOUND.fullmatch(name):
+        level = match[3] or match[4]
+        sign = -1 if (match[2] or match[5]).lower().startswith("lo") else 1
+        return match[1] or "", round(0.5 + sign * float(level or ASSUMED_LEVEL) / 200, 6), bool(level)
+    if match := _QUANTILE.fullmatch(name):
+        number = float(match[2] or match[3])
+        # P1 and Q3 are far more often a period or a method than a quantile.
+        if number < 1 or number >= 5 or (match[2] or "").startswith("0") or "." in (match[2] or ""):
+            return match[1] or "", round(number if number < 1 else number / 100, 6), True
+    return None
+
+
+def is_not_a_method(key_figure: str) -> bool:
+    """'Abs Error' or 'Unit Price', but not a method called 'Bias corrected'."""
+    found = words(key_figure)
+    filler = {"forecast", "fcst", "unit", "absolute", "mean", "of", "on", "hand"}
+    other = DERIVED_WORDS - {"var", "delta"} | PRICE_WORDS | {"stock", "inventory", "revenue", "margin"}
+    return "%" in key_figure and not re.search(r"\d", key_figure) or bool(found & other) and found <= other | filler

@@ -1,0 +1,184 @@
+"""Every option, declared once. The command line, fcreport.toml, notebooks and docs are all built from this."""
+
+import csv
+import os
+from collections.abc import Mapping
+from dataclasses import Field, dataclass, field, fields, replace
+from functools import cache
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from fcreport.errors import InputError
+from fcreport.names import flag, listing, suggestion
+
+Names = tuple[str, ...]
+
+# Option groups. Each command takes some of them.
+DATA, EVALUATION, ENGINE, REPORT, RUN = "Reading the data", "Evaluation", "Engine", "Report", "Output"
+
+
+def option(group: str, default: Any, help: str, metavar: str = "", **bounds: float) -> Any:
+    return field(default=default, metadata={"group": group, "help": help, "metavar": metavar, "bounds": bounds})
+
+
+@dataclass(frozen=True)
+class Settings:
+    data: Any = option(DATA, None, "Forecasts: files, a folder or a glob.", "DATA")
+    actuals: Any = option(DATA, None, "Actuals or history kept apart: files, a folder or a glob.", "FILE")
+    series_column: Names = option(DATA, (), "Columns that together identify a series.", "A,B")
+    period_column: Names = option(DATA, (), "Column of target periods, or a year and a month column.", "COLUMN")
+    actual_column: str | None = option(DATA, None, "Column, or key figure, that holds the actuals.", "COLUMN")
+    forecast_column: Names = option(DATA, (), "Columns that hold forecasts.", "A,B")
+    method_column: str | None = option(DATA, None, "Column that names each row's method or key figure.", "COLUMN")
+    origin_column: str | None = option(DATA, None, "Column that says when each forecast was made.", "COLUMN")
+    horizon_column: str | None = option(DATA, None, "Column of horizons or lags.", "COLUMN")
+    price_column: str | None = option(DATA, None, "Column of unit prices or costs.", "COLUMN")
+    attributes: Names = option(DATA, (), "Columns to keep only for slicing or weighting.", "A,B")
+    ignore: Names = option(DATA, (), "Columns to leave unread.", "A,B")
+    sheet: Names = option(DATA, (), "Sheets to read. Default: those that hold forecasts.", "NAME")
+    encoding: str | None = option(DATA, None, "Text encoding, such as cp1252. Default: detected.", "NAME")
+    separator: str | None = option(DATA, None, "Field separator, or 'tab'. Default: detected.", "CHAR")
+    decimal: Literal["point", "comma"] | None = option(DATA, None, "Decimal mark. Default: detected.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = option(DATA, None, "Order of day, month and year in dates.")
+    frequency: Literal["hour", "day", "business-day", "week", "month", "quarter", "year", "integer"] | None = option(
+        DATA, None, "Length of a period. Default: detected."
+    )
+    duplicates: Literal["refuse", "sum", "last"] = option(DATA, "refuse", "What to do with rows that conflict.")
+    missing_actuals: Literal["skip", "zero"] = option(
+        DATA, "skip", "Whether a missing actual, up to the latest period that has any, counts as zero."
+    )
+    keep_totals: bool = option(DATA, False, "Read rows named like 'Total' as ordinary series.")
+
+    benchmark: str | None = option(
+        EVALUATION, None, "A method in the data, or naive, snaive or mean. Default: naive.", "NAME"
+    )
+    methods: Names = option(EVALUATION, (), "Methods to compare. Default: all.", "A,B")
+    measures: Names = option(EVALUATION, (), "Measures to compute, or 'all'. A report adds them to its own.", "A,B")
+    by: Names = option(EVALUATION, (), "Slice by attributes, horizon, period or series.", "COLUMN")
+    where: Names = option(EVALUATION, (), "Keep only cases with this value. May be repeated.", "COLUMN=VALUE")
+    start: str | None = option(EVALUATION, None, "First period to evaluate.", "PERIOD")
+    end: str | None = option(EVALUATION, None, "Last period to evaluate.", "PERIOD")
+    lags: tuple[int, ...] = option(EVALUATION, (), "Horizons to evaluate. Default: all.", "1,2")
+    horizons: Literal["auto", "separate", "pooled"] = option(
+        EVALUATION, "auto", "Whether AvgRel measures take each horizon of a series apart or together."
+    )
+    season: int | None = option(
+        EVALUATION, None, "Lag of the MASE scale (default 1) and of snaive (default: by frequency).", "N", ge=1
+    )
+    trim: float = option(EVALUATION, 0.0, "Share trimmed from each tail of AvgRel measures.", "SHARE", ge=0, lt=0.5)
+    weight: str | None = option(EVALUATION, None, "Weight series by volume, value or a numeric column.", "NAME")
+    keep_undefined: bool = option(EVALUATION, False, "Keep cases that make a measure infinite or undefined.")
+    custom_loss: Any = option(
+        EVALUATION, None, "Loss for AvgRelP: pinball:0.9, power:1.5 or, in Python, f(actual, forecast).", "LOSS"
+    )
+    loss: Literal["linear", "quadratic"] = option(
+        EVALUATION, "linear", "Loss behind the default measures. The l1 and l2 workflows set it themselves."
+    )
+
+    engine: Literal["local", "dask"] = option(ENGINE, "local", "'dask' works in partitions on a local cluster.")
+    scheduler: str | None = option(ENGINE, None, "Address of a running Dask scheduler.", "ADDRESS")
+
+    title: str | None = option(REPORT, None, "Title of the report.", "TEXT")
+    forecast_type: Literal["median", "mean", "back-transformed"] | None = option(
+        REPORT, None, "What the forecasts aim at, to check that the workflow suits them."
+    )
+    focus: str | None = option(REPORT, None, "The method that the report speaks of first.", "METHOD")
+    period: str | None = option(
+        REPORT, None, "Monthly review: the period to review. Default: the latest with actuals.", "PERIOD"
+    )
+    window: int = option(REPORT, 12, "Monthly review: periods in the trailing window.", "N", ge=1)
+    kpi: str = option(REPORT, "WAPE", "Monthly review: the company's own measure.", "MEASURE")
+    target: float | None = option(REPORT, None, "Monthly review: the KPI's target, such as 0.25 or 25%.", "VALUE")
+    stages: Names = option(REPORT, (), "Adjustments: the stages of the forecast, in order.", "A,B")
+
+    workflow: str = option(RUN, "l1", "l1, l2, monthly, adjustments, measures, or your own .ipynb.", "NAME")
+    out: str | None = option(RUN, None, "Folder to write. Default: reports/<date>-<workflow>.", "DIR")
+    split: str | None = option(RUN, None, "Write one report for each value of this column.", "COLUMN")
+    bundle: bool = option(RUN, False, "Copy the inputs into the folder, so that it verifies anywhere.")
+    overwrite: bool = option(RUN, False, "Replace an earlier report in the folder.")
+    timeout: float = option(RUN, 3600.0, "Seconds that a notebook may run.", "SECONDS", gt=0)
+
+    def updated(self, **options: Any) -> "Settings":
+        """These settings with some changed. None leaves an option as it is."""
+        for name in options:
+            if name not in OPTIONS:
+                raise InputError(f"There is no option {name!r}.{suggestion(name, OPTIONS)}")
+        given = {name: value for name, value in options.items() if value is not None}
+        if isinstance(target := given.get("target"), str) and target.strip().endswith("%"):
+            given["target"] = _validated("target", target.strip()[:-1]) / 100
+        return replace(self, **{name: _validated(name, value) for name, value in given.items()})
+
+    def of(self, *groups: str) -> dict[str, Any]:
+        """The values of the options in these groups, with lists for tuples."""
+        values = {name: getattr(self, name) for name in names_in(*groups)}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
+
+
+OPTIONS: dict[str, Field[Any]] = {declared.name: declared for declared in fields(Settings)}
+SOURCES = ("data", "actuals")
+
+
+def names_in(*groups: str) -> list[str]:
+    return [name for name, declared in OPTIONS.items() if declared.metadata["group"] in groups]
+
+
+def choices(name: str) -> tuple[str, ...]:
+    """The words that an option accepts, if it is limited to some."""
+    kind = OPTIONS[name].type
+    return next((get_args(part) for part in (kind, *get_args(kind)) if get_origin(part) is Literal), ())
+
+
+def is_list(name: str) -> bool:
+    return get_origin(OPTIONS[name].type) is tuple
+
+
+def split_names(text: str) -> list[str]:
+    """'A, B' as two names. Double quotes keep a comma inside one."""
+    if "," not in text:
+        return [text] if text else []
+    return [name.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row if name]
+
+
+def _validated(name: str, value: Any) -> Any:
+    from pydantic import ValidationError
+
+    if OPTIONS[name].type is Any:
+        return value
+    try:
+        return _adapter(name).validate_python(_prepared(name, value))
+    except ValidationError as error:
+        words = choices(name)
+        advice = f"{suggestion(value, words)} Choose {listing(words, last='or')}." if words else ""
+        raise InputError(f"{flag(name)} cannot be {value!r}.{advice or ' ' + error.errors()[0]['msg'] + '.'}") from None
+
+
+def _prepared(name: str, value: Any) -> Any:
+    if name == "where" and isinstance(value, Mapping):
+        return [f"{column}={wanted}" for column, wanted in value.items()]
+    if is_list(name):
+        if isinstance(value, str):
+            value = [value] if name == "where" else split_names(value)
+        items = list(value) if hasattr(value, "__iter__") else [value]
+        return items if name == "lags" else [_text(name, item) for item in items]
+    if choices(name):
+        return str(value).strip().lower().replace("_", "-").replace(" ", "-")
+    return _text(name, value) if OPTIONS[name].type in (str, str | None) else value
+
+
+def _text(name: str, value: Any) -> Any:
+    if isinstance(value, float):
+        raise InputError(
+            f"{flag(name)} arrived as the number {value!r}, which may have lost a digit (2024.10 becomes 2024.1). "
+            "Give it as text: in quotes, or with papermill's -r in place of -p."
+        )
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value if isinstance(value, list | tuple | dict | bool) else str(value)
+
+
+@cache
+def _adapter(name: str) -> Any:
+    from pydantic import Field as Constraint
+    from pydantic import TypeAdapter
+
+    declared = OPTIONS[name]
+    return TypeAdapter(Annotated[declared.type, Constraint(**declared.metadata["bounds"])])
