@@ -8,7 +8,7 @@ class FcreportError(Exception):
 
     def _render_traceback_(self) -> list[str]:
         """IPython shows this in place of a traceback."""
-        return [f"{type(self).__name__}: {self}"]
+        return [f"{'InputError' if self.exit_status == 2 else 'RunError'}: {self}"]
 
 
 class InputError(FcreportError, ValueError):

@@ -29,6 +29,8 @@ from fcreport.sampling.slices import find_slices
 from fcreport.sampling.study import Study
 from fcreport.settings import REPORT, RUN, names_in
 
+_FIGURES_AT_ONCE = 5_000_000  # comparisons times series, which bounds memory when all pairs are compared
+
 
 def evaluate(data: Any, actuals: Any = None, **options: Any) -> Result:
     """Measure the accuracy and bias of forecasts, with intervals and verdicts.
@@ -51,6 +53,18 @@ def evaluate_study(study: Study, measures: Iterable[str], by: Sequence[str] = ()
         slices[column] = slices[column].map(study.data.calendar.label)
     findings = merged([*study.findings, *_rules_in_effect(study, plan, summary)])
     return Result(study, plan, summary, slices, details, findings)
+
+
+def compared(study: Study, measure: str, pairs: Sequence[tuple[str, str]], by: Sequence[str] = ()) -> pd.DataFrame:
+    """The details of one measure for each pair of a method and its own benchmark, as one family of verdicts."""
+    plan = planned(study, [measure], by)
+    step = max(1, _FIGURES_AT_ONCE // study.extent.n_series)
+    found = []
+    for first in range(0, len(pairs), step):
+        some = replace(plan, comparisons=tuple(pairs[first : first + step]))
+        estimates = estimated(study, some, summarised(study, some))[plan.measures[0]]
+        found.append(estimates.assign(comparison=estimates["comparison"] + first))
+    return with_verdicts({plan.measures[0]: pd.concat(found, ignore_index=True)}, plan)
 
 
 def quantiles_of(study: Study) -> list[tuple[str, float]]:
@@ -100,13 +114,13 @@ def _weighting(data: Dataset, weight: str | None) -> tuple[str | None, bool]:
     return data.price, True
 
 
-def estimated(study: Study, plan: Plan, summary: Summary) -> dict[str, pd.DataFrame]:
+def estimated(study: Study, plan: Plan, summary: Summary, tested: bool = True) -> dict[str, pd.DataFrame]:
     """For each measure: values, intervals and tests, with a row for each slice and comparison."""
     with np.errstate(all="ignore"):
-        return {name: _estimate(study, plan, summary, measure_named(name)) for name in plan.measures}
+        return {name: _estimate(study, plan, summary, measure_named(name), tested) for name in plan.measures}
 
 
-def _estimate(study: Study, plan: Plan, summary: Summary, measure: Measure) -> pd.DataFrame:
+def _estimate(study: Study, plan: Plan, summary: Summary, measure: Measure, tested: bool) -> pd.DataFrame:
     aggregator = measure.aggregator
     if isinstance(aggregator, Middle):
         centres, sizes = middles(study.parts, plan, measure.name, aggregator.trim)
@@ -135,7 +149,7 @@ def _estimate(study: Study, plan: Plan, summary: Summary, measure: Measure) -> p
                 **estimate.extras,
             }
         )
-        if measure.question:
+        if measure.question and tested:
             tests += evidence(measure, one, has_lag_zero=min(study.extent.horizons) == 0)
     found = {name: np.concatenate([one[name] for one in columns]) for name in columns[0]}
     found |= {name: np.array([test.get(name, np.nan) for test in tests]) for name in set().union(*tests)}

@@ -62,3 +62,7 @@ def _files(source: Any) -> list[Path]:
 def _partition_folders(folder: Path) -> list[Path]:
     inner = [child for child in folder.iterdir() if child.is_dir() and "=" in child.name]
     return [folder, *(deeper for child in inner for deeper in _partition_folders(child))]
+
+
+def is_dask_frame(source: Any) -> bool:
+    return type(source).__module__.startswith("dask")

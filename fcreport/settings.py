@@ -104,13 +104,18 @@ class Settings:
                 raise InputError(f"There is no option {name!r}.{suggestion(name, OPTIONS)}")
         given = {name: value for name, value in options.items() if value is not None}
         if isinstance(target := given.get("target"), str) and target.strip().endswith("%"):
-            given["target"] = _validated("target", target.strip()[:-1]) / 100
-        return replace(self, **{name: _validated(name, value) for name, value in given.items()})
+            given["target"] = validated(OPTIONS["target"], target.strip()[:-1]) / 100
+        return replace(self, **{name: validated(OPTIONS[name], value) for name, value in given.items()})
 
     def of(self, *groups: str) -> dict[str, Any]:
         """The values of the options in these groups, with lists for tuples."""
         values = {name: getattr(self, name) for name in names_in(*groups)}
         return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
+
+    def changed(self, *groups: str) -> dict[str, Any]:
+        """Those of them that are not at their defaults, apart from the data itself."""
+        found = {name: value for name, value in self.of(*groups).items() if name not in SOURCES}
+        return {name: value for name, value in found.items() if getattr(self, name) != OPTIONS[name].default}
 
 
 OPTIONS: dict[str, Field[Any]] = {declared.name: declared for declared in fields(Settings)}
@@ -121,47 +126,54 @@ def names_in(*groups: str) -> list[str]:
     return [name for name, declared in OPTIONS.items() if declared.metadata["group"] in groups]
 
 
-def choices(name: str) -> tuple[str, ...]:
+def choices(declared: Field[Any]) -> tuple[str, ...]:
     """The words that an option accepts, if it is limited to some."""
-    kind = OPTIONS[name].type
-    return next((get_args(part) for part in (kind, *get_args(kind)) if get_origin(part) is Literal), ())
+    kinds = (declared.type, *get_args(declared.type))
+    return next((get_args(kind) for kind in kinds if get_origin(kind) is Literal), ())
 
 
-def is_list(name: str) -> bool:
-    return get_origin(OPTIONS[name].type) is tuple
+def is_list(declared: Field[Any]) -> bool:
+    return get_origin(declared.type) is tuple
 
 
-def split_names(text: str) -> list[str]:
+def _split(text: str) -> list[str]:
     """'A, B' as two names. Double quotes keep a comma inside one."""
     if "," not in text:
         return [text] if text else []
     return [name.strip() for row in csv.reader(text.splitlines(), skipinitialspace=True) for name in row if name]
 
 
-def _validated(name: str, value: Any) -> Any:
+class Typed(list[str]):
+    """The values of an option repeated on the command line, each of which may list several."""
+
+
+def validated(declared: Field[Any], value: Any) -> Any:
     from pydantic import ValidationError
 
-    if OPTIONS[name].type is Any:
+    if declared.type is Any:
         return value
     try:
-        return _adapter(name).validate_python(_prepared(name, value))
+        return _adapter(declared).validate_python(_prepared(declared, value))
     except ValidationError as error:
-        words = choices(name)
+        words = choices(declared)
         advice = f"{suggestion(value, words)} Choose {listing(words, last='or')}." if words else ""
-        raise InputError(f"{flag(name)} cannot be {value!r}.{advice or ' ' + error.errors()[0]['msg'] + '.'}") from None
+        advice = advice or f" {error.errors()[0]['msg']}."
+        raise InputError(f"{flag(declared.name)} cannot be {value!r}.{advice}") from None
 
 
-def _prepared(name: str, value: Any) -> Any:
+def _prepared(declared: Field[Any], value: Any) -> Any:
+    name = declared.name
     if name == "where" and isinstance(value, Mapping):
         return [f"{column}={wanted}" for column, wanted in value.items()]
-    if is_list(name):
-        if isinstance(value, str):
-            value = [value] if name == "where" else split_names(value)
+    if is_list(declared):
+        if isinstance(value, str | Typed):
+            texts = [value] if isinstance(value, str) else value
+            value = [item for text in texts for item in ([text] if name == "where" else _split(text))]
         items = list(value) if hasattr(value, "__iter__") else [value]
         return items if name == "lags" else [_text(name, item) for item in items]
-    if choices(name):
+    if choices(declared):
         return str(value).strip().lower().replace("_", "-").replace(" ", "-")
-    return _text(name, value) if OPTIONS[name].type in (str, str | None) else value
+    return _text(name, value) if declared.type in (str, str | None) else value
 
 
 def _text(name: str, value: Any) -> Any:
@@ -176,9 +188,8 @@ def _text(name: str, value: Any) -> Any:
 
 
 @cache
-def _adapter(name: str) -> Any:
+def _adapter(declared: Field[Any]) -> Any:
     from pydantic import Field as Constraint
     from pydantic import TypeAdapter
 
-    declared = OPTIONS[name]
     return TypeAdapter(Annotated[declared.type, Constraint(**declared.metadata["bounds"])])

@@ -75,9 +75,9 @@ def sniff(name: str, text: bytes, chosen: str | None) -> Dialect:
     if len(rows[header]) < 2:
         raise InputError(f"{name} has only one column. If its fields are separated, say by what with --separator.")
     names = headers.column_names(rows, header, len(rows[header]))
-    if [len(row) for row in rows[header + 1 : header + 4]] == [len(names) + 1] * 3 and rows[header + 1][-1]:
-        if [row[0] for row in rows[header + 1 : header + 4]] == ["1", "2", "3"]:  # R writes no name over row numbers
-            names = [headers.UNNAMED.format(0), *names]
+    starts = [(row[0], len(row)) for row in rows[header + 1 : header + 4] if row and row[-1]]
+    if starts == [(number, len(names) + 1) for number in "123"]:  # R writes no name over its row numbers
+        names = [headers.UNNAMED.format(0), *names]
     return Dialect(separator, names, ends[header], headers.title_rows(rows, header))
 
 

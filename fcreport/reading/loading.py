@@ -5,7 +5,7 @@ from typing import Any
 
 from fcreport.dataset import Dataset
 from fcreport.errors import OUT_OF_MEMORY, InputError
-from fcreport.files import listed
+from fcreport.files import is_dask_frame, listed
 from fcreport.findings import Finding
 from fcreport.names import flag
 from fcreport.parts import Parts
@@ -47,7 +47,7 @@ def opened(options: dict[str, Any]) -> tuple[Dataset, Settings]:
 def read(settings: Settings) -> Dataset:
     if not listed(settings.data):
         raise InputError("No data was given. Name a file of forecasts, as in: fcreport run forecasts.csv")
-    is_dask = any(type(source).__module__.startswith("dask") for source in listed(settings.data))
+    is_dask = any(map(is_dask_frame, listed(settings.data)))
     if settings.engine == "dask" or settings.scheduler or is_dask:
         return _read_on_cluster(settings)
     try:

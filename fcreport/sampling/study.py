@@ -1,6 +1,7 @@
 """A study: the common sample of a dataset, and the decisions that hold for every measure of it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from operator import add, itemgetter
 
@@ -14,7 +15,7 @@ from fcreport.panel import Panel, latest_actual
 from fcreport.parts import Parts
 from fcreport.reading.period_options import located
 from fcreport.sampling import common_cases as cases
-from fcreport.sampling.benchmarks import BUILT, count_without_naive
+from fcreport.sampling.benchmarks import BUILT, built, count_without_naive
 from fcreport.sampling.slices import KEY_COLUMNS, find_slices
 from fcreport.settings import Settings
 
@@ -25,6 +26,10 @@ DROPPED_BECAUSE = {
     cases.NO_ACTUAL: "Cases with a forecast but no actual",
     cases.INCOMPLETE: "Cases that not every method forecast",
 }
+
+
+class NoCommonCases(InputError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -51,7 +56,7 @@ class Study:
         study = cls(data, settings, request, sampled.map(itemgetter(0)), compared, benchmark, census)
         if not census.extent.n_cases:
             why = " ".join(str(finding) for finding in study._sample_findings())
-            raise InputError(f"No case has an actual and a forecast from every method. {why}")
+            raise NoCommonCases(f"No case has an actual and a forecast from every method. {why}")
         return study
 
     @property
@@ -83,8 +88,26 @@ class Study:
     def findings(self) -> tuple[Finding, ...]:
         return merged([*self.data.findings, *self._sample_findings()])
 
+    def derived(self, parts: Parts, methods: Sequence[str], benchmark: str, *attributes: str) -> "Study | None":
+        """A study of panels made from this one's, under the same rules; None if no case is complete."""
+        data = replace(
+            self.data, parts=parts, methods=tuple(methods), attributes=(*self.data.attributes, *attributes), findings=()
+        )
+        settings = replace(self.settings, methods=tuple(methods), start=None, end=None, lags=(), where=())
+        try:
+            return Study.of(data, replace(settings, benchmark=benchmark))
+        except NoCommonCases:
+            return None
+
+    def with_benchmark(self) -> Panel:
+        """The cases that the benchmark also has, with its forecasts among the others."""
+        if self.benchmark in self.methods:
+            return self.panel
+        naive = built(self.panel, "naive")
+        return replace(self.panel, forecasts=self.panel.forecasts | {self.benchmark: naive}).keeping(~np.isnan(naive))
+
     def columns(self, names: tuple[str, ...], option: str = "by") -> tuple[str, ...]:
-        return tuple(dict.fromkeys(_column(self.data, name, option) for name in names))
+        return tuple(dict.fromkeys(column_named(self.data, name, option) for name in names))
 
     def _sample_findings(self) -> list[Finding]:
         dropped, missing, used = self.census.dropped, +self.census.missing, self.extent.n_cases
@@ -133,7 +156,7 @@ def _benchmark(asked: str | None, in_data: tuple[str, ...], compared: list[str])
     return kind, kind
 
 
-def _column(data: Dataset, name: str, option: str) -> str:
+def column_named(data: Dataset, name: str, option: str) -> str:
     if not find(name, data.attributes) and squash(name) == "lag":
         return "horizon"
     return find(name, data.attributes) or choose(
@@ -164,7 +187,7 @@ def _conditions(data: Dataset, settings: Settings) -> dict[str, set[str]]:
         name = next((known for known in data.attributes if condition.startswith(known + "=")), condition.split("=")[0])
         if name == condition:
             raise InputError(f"--where {condition!r} should be a column and a value, such as --where Region=North.")
-        column, value = _column(data, name, "where"), condition[len(name) + 1 :]
+        column, value = column_named(data, name, "where"), condition[len(name) + 1 :]
         if column in ("period", "origin") and column not in data.attributes:
             value = str(located(data.calendar, value, "where", settings))
         elif column != "series":

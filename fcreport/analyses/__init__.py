@@ -1,0 +1,1 @@
+"""Questions that go beyond one table of measures. Each returns numbers; none formats or draws."""

@@ -1,0 +1,108 @@
+"""Bias that depends on the size of the forecast, and what Theil's correction would have gained."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from fcreport.evaluation import compared, evaluate_study
+from fcreport.groups import Groups
+from fcreport.panel import Actuals, Panel, picked
+from fcreport.result import Result
+from fcreport.sampling.benchmarks import built
+from fcreport.sampling.study import Study
+
+CASES_TO_REGRESS, CASES_TO_CORRECT = 5, 6
+DISCOUNT = 0.9
+CORRECTIONS = {"plain": 1.0, "discounted": DISCOUNT}
+SIZE, SIZES, NEAR_USUAL = "size of forecast", ("low", "usual", "high"), 0.1
+_FLAT = 1e-12
+
+
+def _regressions(panel: Panel, method: str, horizon: int | None) -> pd.DataFrame:
+    cases = slice(None) if horizon is None else panel.horizon == horizon
+    actual, forecast, series = panel.actual[cases], panel.forecasts[method][cases], Groups.of_runs(panel.series[cases])
+    x, y, n = series.centred(forecast), series.centred(actual), series.counts
+    spread, error = series.sum(x * x), series.sum(np.square(actual - forecast))
+    varies = spread > _FLAT * series.sum(forecast**2)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        slope = np.where(varies, series.sum(x * y) / spread, np.nan)
+        residual = series.sum(np.square(y - series.spread(np.nan_to_num(slope)) * x))
+        # A constant forecast leaves only its level to test.
+        fitted = 1 + varies
+        f_ratio = np.maximum(error - residual, 0) / fitted / (residual / (n - fitted))
+    found = {
+        "series": panel.labels[series.first(panel.series[cases])],
+        "intercept": series.mean(actual) - slope * series.mean(forecast),
+        "slope": slope,
+        "p_value": np.where(error > 0, special.fdtrc(fitted, np.maximum(n - fitted, 1), f_ratio), 1.0),
+        "n_cases": n,
+    }
+    return pd.DataFrame(found)[n >= CASES_TO_REGRESS]
+
+
+def regressions(study: Study, method: str) -> pd.DataFrame:
+    """Each series' regression of actual on forecast, and the joint test of intercept 0 and slope 1.
+
+    Where horizons are taken apart only the shortest is used, since its errors overlap least.
+    """
+    horizon = min(study.extent.horizons) if study.separates_horizons else None
+    return pd.concat(study.parts.collect(_regressions, method, horizon)).sort_values("series", ignore_index=True)
+
+
+def theil_corrected(panel: Panel, method: str, discount: float) -> np.ndarray:
+    """a + b f, fitted to the cases of the same series and horizon whose actuals were known at the origin."""
+    lanes = Groups.of_runs(panel.series, panel.horizon)
+    shift = lanes.spread(lanes.first(panel.forecasts[method]))
+    x, y = panel.forecasts[method] - shift, panel.actual - shift
+    latest = Actuals(lanes.codes, panel.period, y).latest(lanes.codes, np.minimum(panel.origin, panel.period - 1))
+    latest = np.where(lanes.positions()[latest] + 1 >= CASES_TO_CORRECT, latest, -1)
+    weight, mean_x, mean_y, mean_xx, mean_xy = (
+        picked(lanes.sum_before(values, discount) + values, latest) for values in (np.ones(len(x)), x, y, x * x, x * y)
+    )
+    mean_x, mean_y, mean_xx, mean_xy = (total / weight for total in (mean_x, mean_y, mean_xx, mean_xy))
+    variance = mean_xx - mean_x**2
+    varies = variance > _FLAT * (mean_xx + shift**2)
+    slope = np.divide(mean_xy - mean_x * mean_y, variance, out=np.ones(len(x)), where=varies)
+    return shift + mean_y + slope * (x - mean_x)
+
+
+def _with_corrections(panel: Panel, methods: list[str]) -> Panel:
+    forecasts = {f"{position}": panel.forecasts[method] for position, method in enumerate(methods)}
+    for position, method in enumerate(methods):
+        forecasts |= {f"{position} {kind}": theil_corrected(panel, method, rate) for kind, rate in CORRECTIONS.items()}
+    return replace(panel, forecasts=forecasts, quantiles={})
+
+
+def theil_gains(study: Study, methods: list[str], measure: str) -> pd.DataFrame | None:
+    """Each corrected forecast against its original, out of sample; None if no series is long enough."""
+    pairs = [(f"{position} {kind}", f"{position}") for position in range(len(methods)) for kind in CORRECTIONS]
+    names = list(dict.fromkeys(name for pair in pairs for name in pair))
+    corrected = study.derived(study.parts.map(_with_corrections, methods), names, "0")
+    if corrected is None:
+        return None
+    found = compared(corrected, measure, pairs)
+    return found.assign(
+        method=np.repeat(np.array(methods, object), len(CORRECTIONS)), kind=[*CORRECTIONS] * len(methods)
+    )
+
+
+def _with_sizes(panel: Panel, method: str) -> Panel:
+    # Size is judged against the past only. Against the whole series, a forecast would count as high partly because
+    # later actuals were low, and even a perfect method would seem to overshoot.
+    usual, forecast = built(panel, "mean"), panel.forecasts[method]
+    margin = NEAR_USUAL * np.abs(usual)
+    codes = 1 + (forecast > usual + margin).astype(np.int8) - (forecast < usual - margin)
+    return replace(
+        panel,
+        forecasts={method: np.where(np.isnan(usual), np.nan, forecast)},
+        quantiles={},
+        case_attributes=panel.case_attributes | {SIZE: pd.Categorical.from_codes(codes, SIZES)},
+    )
+
+
+def opc_by_size(study: Study, method: str) -> Result | None:
+    """OPc for forecasts below, near and above the mean of the actuals known at their origin."""
+    sized = study.derived(study.parts.map(_with_sizes, method), [method], method, SIZE)
+    return sized and evaluate_study(sized, ["OPc"], [SIZE])

@@ -1,0 +1,123 @@
+"""The blocks from which reports are built. They hold plain text, and escape it when they are rendered."""
+
+import html
+import re
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol
+
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]+")
+
+
+def one_line(text: object) -> str:
+    """Without line breaks, or the characters that reorder or break what is around them."""
+    return _CONTROL.sub(" ", str(text))
+
+
+def escaped(text: object) -> str:
+    return html.escape(one_line(text))
+
+
+class Block(Protocol):
+    def html(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    kind: Literal["", "lead", "note", "warning", "subtitle"] = ""
+
+    def html(self) -> str:
+        label = "<strong>Check this.</strong> " if self.kind == "warning" else ""
+        return f'<p class="{self.kind}">{label}{escaped(self.text)}</p>'
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 3
+
+    def html(self) -> str:
+        return f"<h{self.level}>{escaped(self.text)}</h{self.level}>"
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: list[str]
+
+    def html(self) -> str:
+        return "<ul>" + "".join(f"<li>{escaped(item)}</li>" for item in self.items) + "</ul>" if self.items else ""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Names with their values or meanings."""
+
+    items: dict[str, str]
+
+    def html(self) -> str:
+        rows = (f'<tr><th scope="row">{escaped(k)}</th><td>{escaped(v)}</td></tr>' for k, v in self.items.items())
+        return f'<table class="terms"><tbody>{"".join(rows)}</tbody></table>'
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str = ""
+    note: str = ""  # in small print beneath
+    badge: str = ""
+    tone: Literal["good", "bad", "plain"] = "plain"
+    firm: bool = False
+
+    def html(self) -> str:
+        badge = f' <span class="badge {self.tone}{" firm" * self.firm}">{escaped(self.badge)}</span>' * bool(self.badge)
+        return escaped(self.text) + badge + f"<small>{escaped(self.note)}</small>" * bool(self.note)
+
+    def __str__(self) -> str:
+        return one_line(
+            " ".join(filter(None, [self.text, self.badge and f"[{self.badge}]", self.note and f"({self.note})"]))
+        )
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: list[str]
+    rows: list[list[Any]]  # of Cell or text
+    note: str = ""
+    text_columns: tuple[int, ...] = (0,)  # the others are right-aligned
+
+    @property
+    def cells(self) -> list[list[Cell]]:
+        return [[cell if isinstance(cell, Cell) else Cell(str(cell)) for cell in row] for row in self.rows]
+
+    def html(self) -> str:
+        def row(tag: str, contents: list[str]) -> str:
+            kinds = ("text" if position in self.text_columns else "number" for position in range(len(contents)))
+            return (
+                "<tr>"
+                + "".join(f'<{tag} class="{k}">{c}</{tag}>' for k, c in zip(kinds, contents, strict=True))
+                + "</tr>"
+            )
+
+        head = row("th", [escaped(column) for column in self.columns])
+        body = "".join(row("td", [cell.html() for cell in cells]) for cells in self.cells)
+        title = f'<p class="title">{escaped(self.title)}</p>' * bool(self.title)
+        note = f'<p class="note">{escaped(self.note)}</p>' * bool(self.note)
+        table = f'<div class="scroll" tabindex="0"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+        return f'<div class="table{" short" * (len(self.rows) <= 12)}">{title}{table}{note}</div>'
+
+
+@dataclass(frozen=True, repr=False)
+class Section:
+    """What one cell of a template shows."""
+
+    blocks: list[Any] = field(default_factory=list)  # of Block; None is skipped
+
+    def html(self) -> str:
+        return "".join(block.html() for block in self.blocks if block is not None)
+
+    def _repr_html_(self) -> str:
+        # The last two classes keep Jupyter from reading a name such as $a$ as mathematics.
+        return f'<div class="fc tex2jax_ignore mathjax_ignore">{self.html()}</div>'
+
+    def __repr__(self) -> str:
+        return "\n".join(block.text for block in self.blocks if isinstance(block, Text | Heading))

@@ -1,0 +1,1 @@
+"""Results -> words. Every claim follows `verdict` and `evidence`; nothing here computes a statistic."""

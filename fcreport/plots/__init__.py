@@ -1,0 +1,16 @@
+"""Plots of what `fcreport.evaluate` returns. Each takes `ax=` and returns the Axes."""
+
+from fcreport.plots.comparisons import by_horizon, mean_ranks, opc_diagram
+from fcreport.plots.distributions import against_level, boxplot
+from fcreport.plots.forecasts import fixed_horizon, fixed_origin, prediction_realization
+
+__all__ = [
+    "against_level",
+    "boxplot",
+    "by_horizon",
+    "fixed_horizon",
+    "fixed_origin",
+    "mean_ranks",
+    "opc_diagram",
+    "prediction_realization",
+]

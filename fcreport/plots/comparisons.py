@@ -1,0 +1,173 @@
+"""Plots that set methods, horizons, slices or periods side by side."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+from fcreport.analyses.ranking import Ranking, ranking
+from fcreport.calendars import Calendar
+from fcreport.errors import InputError
+from fcreport.inference.verdicts import NONE
+from fcreport.measures.catalogue import FEW_MEASURES
+from fcreport.measures.measure import Measure
+from fcreport.names import choose
+from fcreport.plots import style
+from fcreport.plots.distributions import best_first, unsliced
+from fcreport.plots.forecasts import METHODS_OVERLAID, label_periods
+from fcreport.plots.style import INK, MUTED, Look, Palette, axes_or_new, styled
+from fcreport.result import Result
+
+
+def _formatter(measure: Measure) -> PercentFormatter | FuncFormatter:
+    shown_as_percent = {"share": 1, "percent": 100}.get(measure.unit)
+    return PercentFormatter(shown_as_percent) if shown_as_percent else style.compact_numbers()
+
+
+@styled
+def opc_diagram(
+    result: Result, ax: Axes | None = None, *, methods: Sequence[str] | None = None, colours: Palette | None = None
+) -> Axes:
+    """A bar for each method's OPc with its 95% interval across series, against the unbiased 50%."""
+    unsliced(result, "opc_diagram")
+    shown = [choose(name, result.methods, "method", "methods") for name in methods or best_first(result, "OPc")]
+    ax, colours = (
+        axes_or_new(ax, style.height_for(len(shown))),
+        colours or style.palette(result.methods, result.benchmark),
+    )
+    found = result.of("OPc").set_index("method").loc[shown]
+    ax.barh(range(len(shown)), found["value"], height=0.6, color=[colours[method].colour + "aa" for method in shown])
+    ax.hlines(range(len(shown)), found["ci_low"], found["ci_high"], color=INK, linewidth=1.4)
+    ax.axvline(50, color=INK, linewidth=0.8, linestyle="--")
+    ax.set(xlim=(0, 100), xlabel="← too low      OPc: how often the forecast is above the actual      too high →")
+    ax.xaxis.set_major_formatter(PercentFormatter(decimals=0))
+    ax.set_xticks([0, 25, 50, 75, 100])
+    style.name_rows(ax, shown)
+    return ax
+
+
+@styled
+def draw_horizons(ax: Axes, result: Result, measure: str, looks: Palette) -> None:
+    declared, found = result.measure(measure), result.of(measure)
+    horizons = result.slices["horizon"].to_numpy()
+    for position, (method, (colour, marker)) in enumerate(looks.items()):
+        rows = found[found["method"] == method]
+        ax.plot(horizons, rows["value"], color=colour, marker=marker if len(horizons) <= 30 else "", ms=3.5, lw=1.1)
+        if position == 0:
+            ax.fill_between(horizons, rows["ci_low"], rows["ci_high"], color=colour, alpha=0.13, linewidth=0)
+    if declared.question:
+        ax.axhline(declared.neutral, color=INK, linewidth=0.8, linestyle="--")
+    ax.set(title=declared.name, xlabel="Horizon")
+    ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    ax.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(_formatter(declared))
+    ax.grid(axis="y")
+
+
+@styled
+def by_horizon(result: Result, measure: str, ax: Axes | None = None, *, methods: Sequence[str] | None = None) -> Axes:
+    """A measure against horizon, a line for each method, with the first one's 95% interval."""
+    if result.plan.rules.by != ("horizon",):
+        raise InputError('by_horizon needs a result evaluated with by="horizon".')
+    ax, colours = axes_or_new(ax), style.palette(result.methods, result.benchmark)
+    shown = [choose(name, result.methods, "method", "methods") for name in methods or result.methods[:METHODS_OVERLAID]]
+    looks = {method: colours[method] for method in shown}
+    draw_horizons(ax, result, measure, looks)
+    style.legend(ax, looks, "-", loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+@styled
+def intervals(ax: Axes, found: pd.DataFrame, names: Sequence[str], colours: Sequence[str], measure: Measure) -> None:
+    """A dot and a 95% interval for each row of details. The dot is filled where there is a verdict."""
+    rows = np.arange(len(found))
+    ax.hlines(rows, found["ci_low"], found["ci_high"], color=colours, linewidth=1.6)
+    fills = [
+        colour if evidence != NONE else "white" for colour, evidence in zip(colours, found["evidence"], strict=True)
+    ]
+    ax.scatter(found["value"], rows, c=fills, edgecolors=colours, s=36, zorder=3, plotnonfinite=True)
+    ax.axvline(measure.neutral, color=INK, linewidth=0.8, linestyle="--")
+    # One hopeless interval should not squeeze all the others.
+    reach = 4 * max((found["value"] - measure.neutral).abs().max(), (found["ci_high"] - found["ci_low"]).median() / 2)
+    if reach > 0:
+        low, high = ax.get_xlim()
+        ax.set_xlim(max(low, measure.neutral - reach), min(high, measure.neutral + reach))
+    ends = ("too low", "too high") if measure.neutral == 50 else ("too high", "too low")
+    ends = ("better", "worse") if measure.question == "accuracy" else ends
+    ax.set_xlabel(f"← {ends[0]}      {measure.name}      {ends[1]} →")
+    ax.xaxis.set_major_formatter(_formatter(measure))
+    style.name_rows(ax, names, 34)
+
+
+@styled
+def draw_ranks(ax: Axes, found: Ranking, colours: Palette) -> None:
+    ranks, half = found.mean_ranks, found.critical_difference / 2
+    tints = [colours[method].colour for method in ranks.index]
+    ax.axvspan(ranks.iloc[0] - half, ranks.iloc[0] + half, color=style.RULE, alpha=0.7, linewidth=0)
+    ax.hlines(range(len(ranks)), ranks - half, ranks + half, color=tints, linewidth=1.6)
+    ax.scatter(ranks, range(len(ranks)), c=tints, s=26, zorder=3)
+    ax.set_xlabel("Mean rank across series (1 is best)")
+    style.name_rows(ax, list(ranks.index))
+
+
+@styled
+def mean_ranks(result: Result, ax: Axes | None = None) -> Axes:
+    """Each method's mean rank across series with Nemenyi's intervals: two that do not overlap differ."""
+    if len(result.methods) < 2:
+        raise InputError("mean_ranks needs two or more methods.")
+    found = ranking(result.study, FEW_MEASURES[result.study.settings.loss][0])
+    ax = axes_or_new(ax, style.height_for(len(found.mean_ranks)))
+    draw_ranks(ax, found, style.palette(result.methods, result.benchmark))
+    return ax
+
+
+@styled
+def trend(
+    ax: Axes,
+    values: pd.Series,
+    calendar: Calendar,
+    look: Look,
+    title: str,
+    shown: Callable[[float], str],
+    reference: float | None = None,
+) -> None:
+    """A figure by period, with the latest marked."""
+    values = values.reindex(range(values.index.min(), values.index.max() + 1))
+    ax.plot(values.index, values, color=look.colour, marker=look.marker, markersize=3.5, linewidth=1.3)
+    ax.plot(values.index[-1:], values.iloc[-1:], "o", markerfacecolor="none", color=INK, markersize=9)
+    if reference is not None:
+        ax.axhline(reference, color=INK, linewidth=0.8, linestyle="--")
+    ax.set_title(style.plain(title, 80))
+    label_periods(ax, calendar, 6)
+    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: shown(value)))
+    ax.margins(y=0.15)
+    ax.grid(axis="y")
+
+
+@styled
+def heatmap(ax: Axes, table: pd.DataFrame, limits: tuple[float, float], colours: str, digits: int) -> None:
+    """Each cell shows its number, so that the colour only helps."""
+    import seaborn
+
+    seaborn.heatmap(
+        table.to_numpy(),
+        vmin=limits[0],
+        vmax=limits[1],
+        cmap=colours,
+        cbar=False,
+        annot=True,
+        fmt=f".{digits}f",
+        annot_kws={"size": 7, "in_layout": False},
+        linewidths=0.5,
+        xticklabels=False,
+        yticklabels=False,
+        ax=ax,
+    )
+    ax.set_yticks(np.arange(len(table)) + 0.5, [style.plain(name) for name in table.index], color=INK, size=8)
+    tilt = {"rotation": 50, "ha": "left", "rotation_mode": "anchor"} if table.shape[1] > 4 else {}
+    ax.xaxis.tick_top()
+    ax.set_xticks(np.arange(table.shape[1]) + 0.5, [style.plain(name, 18) for name in table], color=INK, size=8, **tilt)
+    ax.tick_params(length=0, color=MUTED)

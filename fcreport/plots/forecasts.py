@@ -1,0 +1,148 @@
+"""Plots of the forecasts and actuals themselves."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+
+from fcreport.analyses.examples import SeriesView, case_sample, series_views
+from fcreport.calendars import Calendar
+from fcreport.errors import InputError
+from fcreport.names import choose, suggestion
+from fcreport.plots import style
+from fcreport.plots.distributions import points
+from fcreport.plots.scales import ratio_ticks
+from fcreport.plots.style import INK, Palette, axes_or_new, styled
+from fcreport.reading.period_options import located
+from fcreport.result import Result
+
+CASES_DRAWN, METHODS_OVERLAID = 2_000, 6
+_SPREAD_FOR_LOGS = 20
+_HISTORY_DRAWN, _PERIODS_DRAWN = 24, 400
+
+
+def _overlaid(result: Result, methods: Sequence[str] | None) -> list[str]:
+    return [choose(name, result.methods, "method", "methods") for name in methods or result.methods[:METHODS_OVERLAID]]
+
+
+@styled
+def prediction_realization(
+    result: Result, ax: Axes | None = None, *, methods: Sequence[str] | None = None, colours: Palette | None = None
+) -> Axes:
+    """Actual against forecast for all series pooled: a sample of the cases, and the most extreme ones."""
+    ax, colours = axes_or_new(ax, 4.2), colours or style.palette(result.methods, result.benchmark)
+    actual, forecasts = case_sample(result.study, _overlaid(result, methods), CASES_DRAWN)
+    for method, forecast in reversed(forecasts.items()):
+        points(ax, forecast, actual, *colours[method])
+    everything = np.concatenate([actual, *forecasts.values()])
+    low, high, sizes = everything.min(), everything.max(), np.abs(everything[everything != 0])
+    small = np.quantile(sizes, 0.05) if len(sizes) else 1.0
+    logged = len(sizes) and sizes.max() > _SPREAD_FOR_LOGS * small
+    if logged:
+        # Like logs for large values, but able to show zeros and negative ones.
+        bend = low if low > 0 else small
+        for set_scale in (ax.set_xscale, ax.set_yscale):
+            set_scale("asinh", linear_width=bend)
+        above = ratio_ticks(np.log(bend), np.log(max(high, 2 * bend)), 6)
+        below = -ratio_ticks(np.log(bend), np.log(-low), 2) if -low > 2 * bend else []
+        low, high = bend * np.sinh(np.arcsinh(np.array([low, high]) / bend) + [-0.15, 0.15])
+        ticks = [tick for tick in (*below, 0, *above) if low <= tick <= high]
+    else:
+        margin = (high - low) * 0.04 or abs(high) * 0.1 or 1
+        low, high = low - margin, high + margin
+    for axis in (ax.xaxis, ax.yaxis):
+        if logged:
+            axis.set_ticks(ticks)
+        axis.set_major_formatter(style.compact_numbers())
+        axis.set_minor_locator(NullLocator())
+    ax.plot([low, high], [low, high], color=INK, linewidth=0.8, linestyle="--")
+    note = " (log-like scale)" if logged else ""
+    ax.set(xlim=(low, high), ylim=(low, high), xlabel="Forecast" + note, ylabel="Actual" + note)
+    style.legend(ax, {method: colours[method] for method in forecasts}, loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def label_periods(ax: Axes, calendar: Calendar, count: int) -> None:
+    ax.xaxis.set_major_locator(MaxNLocator(count, integer=True, min_n_ticks=1))
+    ax.xaxis.set_major_formatter(FuncFormatter(lambda x, _: style.plain(calendar.label(round(x)).replace(" ", "\n"))))
+
+
+@styled
+def draw_series(
+    ax: Axes,
+    view: SeriesView,
+    calendar: Calendar,
+    looks: Palette,
+    origin: int | None = None,
+    horizon: int | None = None,
+) -> None:
+    """Forecasts from one origin or at one horizon; by default whichever shows more of them."""
+    cases = view.cases
+    if origin is None and horizon is None:
+        origins, horizons = cases["origin"].value_counts().sort_index(), cases["horizon"].value_counts().sort_index()
+        origin, horizon = (
+            (origins[::-1].idxmax(), None) if origins.max() > horizons.max() else (None, horizons.idxmax())
+        )
+    chosen = (cases["horizon"] == horizon if origin is None else cases["origin"] == origin).to_numpy()
+    if not chosen.any():
+        raise InputError(f"Series {view.label!r} has no forecast from that origin or at that horizon.")
+    periods = cases["period"].to_numpy()[chosen]
+    first = max(
+        periods.min() - (_HISTORY_DRAWN if origin is not None else _HISTORY_DRAWN // 2), periods.max() - _PERIODS_DRAWN
+    )
+    actuals = view.actuals.loc[first : periods.max()]
+    actuals = actuals.reindex(range(actuals.index.min(), actuals.index.max() + 1))
+    sparse = len(actuals) <= 60
+    ax.plot(actuals.index, actuals, color=INK, linewidth=1.2, marker="." if sparse else "", markersize=3.5)
+    for method, (colour, marker) in reversed(looks.items()):
+        values = view.forecasts[method][chosen][periods >= first]
+        ax.plot(periods[periods >= first], values, color=colour, marker=marker if sparse else "", ms=2.8, linewidth=0.9)
+    which = f"horizon {horizon}" if origin is None else f"origin {calendar.label(origin)}"
+    ax.set_title(f"{style.plain(view.label, 24)}, {style.plain(which)}")
+    label_periods(ax, calendar, 3)
+    ax.yaxis.set_major_locator(MaxNLocator(4))
+    ax.yaxis.set_major_formatter(style.compact_numbers())
+    ax.grid(axis="y")
+
+
+def with_actual(looks: Palette) -> Palette:
+    return {"Actual": style.Look(INK, "."), **looks}
+
+
+def _one_series(result: Result, series: str, ax: Axes | None, methods: Sequence[str] | None, **which: int) -> Axes:
+    views = series_views(result.study, [str(series)])
+    if not views:
+        raise InputError(f"There is no series {series!r}.{suggestion(series, result.summary.labels[:5_000])}")
+    ax, colours = axes_or_new(ax), style.palette(result.methods, result.benchmark)
+    looks = {method: colours[method] for method in _overlaid(result, methods)}
+    draw_series(
+        ax, views[0], result.study.data.calendar, looks, **(which or {"origin": views[0].cases["origin"].max()})
+    )
+    style.legend(ax, with_actual(looks), "-", loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+@styled
+def fixed_origin(
+    result: Result, series: str, ax: Axes | None = None, *, origin: object = None, methods: Sequence[str] | None = None
+) -> Axes:
+    """One series' actuals, with the forecasts made at one origin (default: its last)."""
+    if origin is None:
+        return _one_series(result, series, ax, methods)
+    number = located(result.study.data.calendar, str(origin), "origin", result.study.settings)
+    return _one_series(result, series, ax, methods, origin=number)
+
+
+@styled
+def fixed_horizon(
+    result: Result,
+    series: str,
+    ax: Axes | None = None,
+    *,
+    horizon: int | None = None,
+    methods: Sequence[str] | None = None,
+) -> Axes:
+    """One series' actuals, with the forecasts made at one horizon (default: the shortest)."""
+    horizon = min(result.study.extent.horizons) if horizon is None else horizon
+    return _one_series(result, series, ax, methods, horizon=horizon)

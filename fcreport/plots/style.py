@@ -1,0 +1,139 @@
+"""The look that all plots share, and the care that keeps users' names as plain text."""
+
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import cache, wraps
+from typing import Any, NamedTuple, ParamSpec, TypeVar
+
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import FuncFormatter
+
+WIDTH = 6.6  # inches: the text column of the PDF
+INK, MUTED, RULE = "#1f2933", "#5f6b7a", "#e1e5ea"
+# Okabe and Ito's colour-blind-safe set, without the yellow that vanishes on white.
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+MARKERS = ("o", "s", "^", "D", "v", "P")
+_FALLBACK_FONTS = (
+    *("Noto Sans CJK JP", "Noto Sans CJK SC", "Noto Sans JP", "Source Han Sans", "WenQuanYi Zen Hei"),
+    *("Hiragino Sans", "PingFang SC", "Arial Unicode MS", "Yu Gothic", "Microsoft YaHei", "Malgun Gothic"),
+)
+
+
+class Look(NamedTuple):
+    colour: str
+    marker: str
+
+
+Palette = dict[str, Look]
+BENCHMARK_LOOK, OTHER_LOOK = Look("#6b7280", "x"), Look("#8fa3b8", ".")
+
+
+def palette(methods: Sequence[str], benchmark: str, featured: Sequence[str] | None = None) -> Palette:
+    """A colour and marker for each method. Past six, colours could not be told apart, so the rest share one."""
+    coloured = [method for method in dict.fromkeys([*(featured or ()), *methods]) if method != benchmark]
+    if featured and len(coloured) > len(COLOURS):
+        coloured = [method for method in featured if method != benchmark]
+    own = dict(zip(coloured, map(Look, COLOURS, MARKERS), strict=False))
+    return {method: own.get(method, OTHER_LOOK) for method in methods} | {benchmark: BENCHMARK_LOOK}
+
+
+@cache
+def fallback_fonts() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return [name for name in _FALLBACK_FONTS if name in installed][:2]
+
+
+def settings() -> dict[str, Any]:
+    return {
+        "font.family": ["DejaVu Sans", *fallback_fonts()],
+        "font.size": 9,
+        "text.usetex": False,
+        "text.parse_math": True,
+        "text.color": INK,
+        "axes.titlesize": 9,
+        "axes.titleweight": "normal",
+        "axes.titlelocation": "left",
+        "axes.labelcolor": MUTED,
+        "axes.edgecolor": "#b8c0cc",
+        "axes.facecolor": "white",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.axisbelow": True,
+        "grid.color": RULE,
+        "xtick.color": MUTED,
+        "ytick.color": MUTED,
+        "legend.frameon": False,
+        "svg.fonttype": "path",
+        "svg.hashsalt": "fcreport",
+    }
+
+
+P, R = ParamSpec("P"), TypeVar("R")
+
+
+def styled(draw: Callable[P, R]) -> Callable[P, R]:
+    @wraps(draw)
+    def within_style(*args: P.args, **kwargs: P.kwargs) -> R:
+        with mpl.rc_context(settings()):
+            return draw(*args, **kwargs)
+
+    return within_style
+
+
+def axes_or_new(ax: Axes | None, height: float = 3.4) -> Axes:
+    if ax is not None:
+        return ax
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=(WIDTH, height), layout="constrained")[1]
+
+
+def height_for(rows: int) -> float:
+    return 1.15 + rows * (0.32 if rows <= 8 else 0.2)
+
+
+def plain(name: object, limit: int = 28) -> str:
+    """A name as matplotlib will draw it literally, shortened in the middle, where names differ least."""
+    text = "".join(" " if unicodedata.category(c)[0] == "C" else c for c in str(name))
+    if len(text) > limit:
+        text = f"{text[: limit - limit // 3 - 1]}…{text[-(limit // 3) :]}"
+    return text.replace("$", r"\$")
+
+
+def name_rows(ax: Axes, names: Sequence[object], limit: int = 28) -> None:
+    """Label horizontal rows, the first at the top."""
+    ax.set_yticks(range(len(names)), [plain(name, limit) for name in names], color=INK)
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+    ax.spines["left"].set_visible(False)
+    ax.grid(axis="x")
+
+
+def legend(target: Any, looks: Palette, line: str = "", **options: Any) -> None:
+    """Labels are set afterwards, because matplotlib hides those that start with an underscore."""
+    handles = [
+        Line2D([], [], color=look.colour, marker=look.marker, linestyle=line, markersize=5) for look in looks.values()
+    ]
+    drawn = target.legend(handles, ["x"] * len(handles), handletextpad=0.4, columnspacing=1.2, **options)
+    for text, name in zip(drawn.get_texts(), looks, strict=True):
+        text.set_text(plain(name, 22))
+
+
+def compact(value: float, _: object = None) -> str:
+    for size, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "m"), (1e3, "k")):
+        if size * 1e3 > abs(value) >= size * (10 if suffix == "k" else 1):
+            return f"{value / size:.4g}{suffix}".replace("-", "−")
+    return f"{value + 0.0:.4g}".replace("-", "−")
+
+
+def compact_numbers() -> FuncFormatter:
+    return FuncFormatter(compact)
+
+
+def say_empty(ax: Axes, message: str = "Nothing to show") -> Axes:
+    ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color=MUTED)
+    ax.set(xticks=[], yticks=[])
+    return ax

@@ -1,0 +1,46 @@
+"""`fcreport demo`: each kind of report, on a simulated history."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from fcreport.publishing import folders, manifest
+from fcreport.publishing.running import produce
+from fcreport.publishing.splitting import INDEX
+from fcreport.settings import Settings
+from fcreport.simulation import simulated_history
+from fcreport.theme import rendered, stylesheet
+
+_REPORTS = {
+    "l1": ("Forecast accuracy and bias", {"by": "Category", "benchmark": "naive"}),
+    "l2": ("Accuracy and bias under quadratic loss", {"by": "Category", "benchmark": "naive", "forecast_type": "mean"}),
+    "monthly": ("Monthly forecast review", {"target": "20%"}),
+    "adjustments": ("Forecast value added", {"stages": "Statistical,Final"}),
+    "measures": ("Does the choice of measure change the winner?", {"benchmark": "naive"}),
+}
+
+
+def write_demo(out: Path, overwrite: bool, progress: Callable[[str, float], None]) -> Path:
+    with folders.staged(out, overwrite) as staging:
+        files = {"data": "simulated_forecasts.csv", "actuals": "simulated_actuals.csv"}
+        for name, frame in zip(files.values(), simulated_history(), strict=True):
+            frame.to_csv(staging / name, index=False)
+        entries = []
+        for number, (workflow, (title, options)) in enumerate(_REPORTS.items()):
+            progress(title, number / len(_REPORTS))
+            settings = Settings().updated(
+                **{role: staging / name for role, name in files.items()},
+                **options,
+                workflow=workflow,
+                title=f"{title} (simulated data)",
+                out=staging / workflow,
+                bundle=True,
+            )
+            finding = manifest.read(produce(settings, lambda doing, done: None))["finding"]
+            entries.append({"value": title, "link": workflow, "finding": finding})
+        css = stylesheet("blocks", "page")
+        page = rendered(
+            "index.html.j2", title="Reports on a simulated demand history", column="Report", entries=entries, css=css
+        )
+        (staging / INDEX).write_text(page, encoding="utf-8")
+        manifest.write(manifest.started(reports=list(_REPORTS)), staging, [INDEX, *files.values()])
+    return out / INDEX

@@ -1,0 +1,125 @@
+"""Executing a template with papermill, and saying plainly why when that fails."""
+
+import logging
+import re
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbformat import NotebookNode
+from papermill.engines import NBClientEngine, NotebookExecutionManager
+from papermill.parameterize import parameterize_notebook
+
+from fcreport.errors import OUT_OF_MEMORY, InputError, RunError
+from fcreport.publishing.folders import HANDOFF
+from fcreport.publishing.kernel import Kernel
+
+Progress = Callable[[str, float], None]  # what is being done, and the share that is finished
+_KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
+_SECONDS_TO_START = 300
+
+
+def parameterised(template: Path, parameters: dict[str, Any]) -> NotebookNode:
+    try:
+        notebook = nbformat.reads(template.read_text(encoding="utf-8-sig"), as_version=4)
+    except Exception as error:  # nbformat raises whatever its JSON happens to cause
+        raise InputError(
+            f"--workflow: {template} is not a readable notebook ({error}). Save it again in Jupyter."
+        ) from None
+    notebook = nbformat.v4.upgrade(notebook)
+    notebook.metadata.update(kernelspec=_KERNEL, papermill=NotebookNode())
+    for cell in notebook.cells:
+        cell.metadata.setdefault("tags", [])
+        cell.metadata["papermill"] = NotebookNode()
+    if not any("parameters" in cell.metadata.tags for cell in notebook.cells):
+        raise InputError(
+            f"--workflow: {template} has no cell tagged 'parameters'. Start from 'fcreport init --template l1'."
+        )
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # its errors come back as ours
+    return parameterize_notebook(notebook, parameters, kernel_name="python3", language="python")
+
+
+def execute(
+    notebook: NotebookNode, kernel: Kernel, staging: Path, failed: Path, timeout: float, progress: Progress
+) -> None:
+    """Fills in the notebook's outputs. If it does not run to its end, it is kept at `failed`."""
+    source = f"__import__('fcreport.publishing.handoff').publishing.handoff.hand_off(globals(), {str(staging)!r})"
+    notebook.cells.append(nbformat.v4.new_code_cell(source, metadata={"tags": [], "papermill": {}}))
+    timed_out = threading.Event()
+    watchdog = threading.Timer(min(timeout, threading.TIMEOUT_MAX), lambda: (timed_out.set(), kernel.kill()))
+    watchdog.daemon = True
+    watchdog.start()
+    why = None
+    try:
+        _run(notebook, kernel, progress)
+    except KeyboardInterrupt:
+        notebook.cells.pop()
+        raise KeyboardInterrupt(_kept(notebook, failed)) from None
+    except RuntimeError:  # how nbclient and jupyter_client report a dead kernel
+        why = f"The kernel stopped unexpectedly, most often for want of memory. {OUT_OF_MEMORY.split('. ', 1)[1]}"
+    finally:
+        watchdog.cancel()
+    why = why or _cell_failure(notebook)
+    if timed_out.is_set():
+        why = f"The notebook ran for longer than {timeout:g} seconds. Allow more with --timeout."
+    notebook.cells.pop()
+    if why or not (staging / HANDOFF).exists():
+        raise RunError(f"{why or 'The notebook stopped before its end.'} {_kept(notebook, failed)}")
+    kernel.request_shutdown()
+
+
+def _run(notebook: NotebookNode, kernel: Kernel, progress: Progress) -> None:
+    def on_cell(cell: NotebookNode, cell_index: int) -> None:
+        headings = [
+            m[1]
+            for one in notebook.cells[:cell_index]
+            if one.cell_type == "markdown"
+            for m in re.finditer(r"^## (.*)", one.source, re.M)
+        ]
+        doing = (
+            "Writing the results"
+            if cell is notebook.cells[-1]
+            else headings[-1]
+            if headings
+            else "Reading and evaluating"
+        )
+        progress(doing, cell_index / len(notebook.cells))
+
+    # The engine is called directly because execute_notebook reads braces in paths as format fields.
+    manager = NotebookExecutionManager(notebook, output_path=None, progress_bar=False, autosave_cell_every=0)
+    manager.notebook_start()
+    try:
+        NBClientEngine.execute_managed_notebook(
+            manager, "python3", start_timeout=_SECONDS_TO_START, km=kernel, on_cell_execute=on_cell
+        )
+    finally:
+        manager.notebook_complete()
+
+
+def _cell_failure(notebook: NotebookNode) -> str | None:
+    for number, cell in enumerate(notebook.cells, start=1):
+        for output in cell.get("outputs", []):
+            if output.output_type != "error" or "raises-exception" in cell.metadata.tags:
+                continue
+            if output.traceback and output.traceback[0].startswith("InputError: "):
+                raise InputError(output.evalue)
+            if output.ename == "MemoryError":
+                raise InputError(OUT_OF_MEMORY)
+            if cell is notebook.cells[-1]:
+                return f"The results could not be written: {output.ename}: {output.evalue}."
+            if output.ename == "SystemExit":
+                return f"Cell {number} of the notebook called exit, so the report is incomplete."
+            return f"Cell {number} of the notebook failed with {output.ename}: {output.evalue.rstrip('.')}."
+    return None
+
+
+def _kept(notebook: NotebookNode, failed: Path) -> str:
+    with suppress(OSError):
+        failed.write_text(nbformat.writes(notebook), encoding="utf-8")
+        return f"No report was written or replaced. The notebook is kept as {failed}"
+    with suppress(OSError):
+        failed.unlink(missing_ok=True)
+    return "No report was written or replaced, and the notebook could not be kept."

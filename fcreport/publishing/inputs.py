@@ -1,0 +1,91 @@
+"""A report's input files: finding, bundling and hashing them."""
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fcreport.errors import InputError, RunError
+from fcreport.files import expanded, is_dask_frame
+from fcreport.publishing.manifest import sha256
+from fcreport.settings import SOURCES, Settings
+
+
+@dataclass(frozen=True)
+class Input:
+    role: str  # data or actuals
+    file: Path
+    path: str  # as the notebook and manifest have it
+    bundled: bool
+    stamp: tuple[int, int]
+
+    def record(self) -> dict[str, Any]:
+        return {
+            "role": self.role,
+            "name": self.file.name,
+            "path": self.path,
+            "bundled": self.bundled,
+            "sha256": sha256(self.file),
+        }
+
+    def check_unchanged(self) -> None:
+        if not self.file.exists() or _stamp(self.file) != self.stamp:
+            raise RunError(f"{self.file} changed while the report was being made. Run it again.")
+
+
+def _stamp(file: Path) -> tuple[int, int]:
+    status = file.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+def found_inputs(settings: Settings) -> dict[str, list[Any]]:
+    found = {role: expanded(getattr(settings, role)) for role in SOURCES}
+    if not found["data"]:
+        raise InputError(
+            "No data was given. Name a file, as in 'fcreport run forecasts.csv', or write one into fcreport.toml with 'fcreport init'."
+        )
+    return found
+
+
+def prepared(found: dict[str, list[Any]], bundle: bool, staging: Path) -> list[Input]:
+    """Data frames are always bundled, since a notebook can only be given files."""
+    bundle = bundle or not all(isinstance(item, Path) for items in found.values() for item in items)
+    inputs = []
+    for role, items in found.items():
+        names = [_name_in_bundle(item) for item in items]
+        for number, (item, name) in enumerate(zip(items, names, strict=True), start=1):
+            folder = (
+                staging
+                / "inputs"
+                / role
+                / (str(number) if len({str(one).casefold() for one in names}) < len(names) else "")
+            )
+            for file in _copied(item, folder / name) if bundle else [item.absolute()]:
+                path = file.relative_to(staging).as_posix() if bundle else str(file)
+                inputs.append(Input(role, file, path, bundle, _stamp(file)))
+    return inputs
+
+
+def _name_in_bundle(item: Any) -> Path:
+    """With its column=value folders, which are part of the data."""
+    if not isinstance(item, Path):
+        return Path("frame")
+    depth = next(i for i, part in enumerate(reversed(("", *item.parts[:-1]))) if "=" not in part)
+    return Path(*item.parts[-depth - 1 :])
+
+
+def _copied(item: Any, target: Path) -> list[Path]:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if isinstance(item, Path):
+        return [Path(shutil.copyfile(item, target))]
+    if is_dask_frame(item):
+        item.to_parquet(target, write_index=False)
+        return expanded(target)
+    from fcreport.reading.formats import as_pandas, frame_table
+    from fcreport.reading.table import cell_text
+
+    frame = frame_table("The data frame", "", as_pandas(item), "data frame").frame
+    # Parquet wants one type in a column.
+    frame = frame.assign(**{name: frame[name].map(cell_text) for name in frame if frame[name].dtype == object})
+    frame.to_parquet(target.with_suffix(".parquet"), index=False)
+    return [target.with_suffix(".parquet")]

@@ -1,0 +1,90 @@
+"""The executed notebook as HTML and PDF, through nbconvert exporters with our own template."""
+
+import base64
+import html
+import io
+import re
+from typing import Any
+
+import plutoprint
+from nbconvert.exporters.templateexporter import TemplateExporter
+from nbconvert.filters import markdown2html
+from nbformat import NotebookNode
+
+from fcreport.theme import THEME, stylesheet
+
+_OUR_NOTEBOOK_STYLE = re.compile(r"<style data-notebook>.*?</style>", re.S)
+_ANCHOR = re.compile(r'<a class="anchor-link".*?</a>')
+_SECTION_HEADING = re.compile(r"<h2[^>]*>(.*?)</h2>", re.S)
+_EAST_ASIAN = re.compile("[\u2e80-\u9fff\uac00-\ud7af\uf900-\ufaff]")
+
+
+def _output(output: NotebookNode) -> str:
+    """Whatever a cell shows, apart from warnings and the reprs of objects."""
+    data = output.get("data", {})
+    if "text/html" in data:
+        shown = _OUR_NOTEBOOK_STYLE.sub("", data["text/html"])
+        return (
+            shown if shown.startswith('<div class="fc ') else f'<div class="fc"><div class="scroll">{shown}</div></div>'
+        )
+    if "text/markdown" in data:
+        return _markdown(data["text/markdown"])
+    for kind in ("image/svg+xml", "image/png", "image/jpeg"):
+        if kind in data:
+            encoded = base64.b64encode(data[kind].encode()).decode() if "svg" in kind else "".join(data[kind].split())
+            return f'<div class="fc"><figure><img src="data:{kind};base64,{encoded}" alt="Chart"></figure></div>'
+    text = output.get("text", "") if output.get("name") == "stdout" else data.get("text/plain", "")
+    return f"<pre>{html.escape(text)}</pre>" if text and not re.match(r"\[?<|Text\(", text) else ""
+
+
+def _markdown(source: str) -> str:
+    return f'<div class="fc">{_ANCHOR.sub("", markdown2html(source))}</div>'
+
+
+def _cell(cell: NotebookNode) -> str:
+    if "notebook-only" in cell.metadata.get("tags", []):
+        return ""
+    return _markdown(cell.source) if cell.cell_type == "markdown" else "".join(map(_output, cell.get("outputs", [])))
+
+
+class HtmlExporter(TemplateExporter):
+    """`resources` needs a "title", and "provenance" as the HTML of the last section."""
+
+    def __init__(self) -> None:
+        super().__init__(template_name="", template_paths=[str(THEME)], template_file="report.html.j2")
+
+    def _init_preprocessors(self) -> None:
+        self._preprocessors: list[Any] = []  # none is needed, and the stock ones are slow to import
+
+    def from_notebook_node(self, nb: Any, resources: Any = None, **options: Any) -> tuple[Any, Any]:
+        headings: list[str] = []
+
+        def numbered(match: re.Match[str]) -> str:
+            headings.append(re.sub(r"<[^>]*>", "", match[1]))
+            return f'<h2 id="section-{len(headings)}">{match[1]}</h2>'
+
+        body = _SECTION_HEADING.sub(numbered, "\n".join([*map(_cell, nb.cells), resources["provenance"]]))
+        # Contents go before the first section, so that the first screen stays the answer.
+        start = body.rfind('<div class="fc', 0, body.find('<h2 id="section-1"'))
+        page = {"first_screen": body[:start], "headings": headings, "sections": body[start:]}
+        return super().from_notebook_node(nb, {**resources, **page, "css": stylesheet("blocks", "page")}, **options)
+
+
+class _NothingFromOutside(plutoprint.ResourceFetcher):
+    def fetch_url(self, url: str) -> Any:
+        return super().fetch_url(url) if url.startswith("data:") else plutoprint.ResourceData(b"")
+
+
+class PdfExporter(HtmlExporter):
+    def from_notebook_node(self, nb: Any, resources: Any = None, **options: Any) -> tuple[Any, Any]:
+        page, resources = super().from_notebook_node(nb, resources, **options)
+        book = plutoprint.Book(plutoprint.PAGE_SIZE_A4, media=plutoprint.MEDIA_TYPE_PRINT)
+        book.custom_resource_fetcher = _NothingFromOutside()
+        book.load_html(page, base_url="about:report")  # which the links of the contents need
+        stream = io.BytesIO()
+        book.write_to_pdf_stream(stream)
+        return stream.getvalue(), resources
+
+
+def needs_fallback_font(page: str) -> bool:
+    return bool(_EAST_ASIAN.search(page))

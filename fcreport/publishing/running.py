@@ -1,0 +1,123 @@
+"""`run`: from options to a report folder."""
+
+import json
+import os
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from fcreport.config import read_config
+from fcreport.errors import InputError
+from fcreport.files import is_dask_frame, listed
+from fcreport.names import listing, suggestion
+from fcreport.publishing import folders, manifest
+from fcreport.publishing.inputs import Input, found_inputs, prepared
+from fcreport.publishing.kernel import started_kernel
+from fcreport.settings import DATA, ENGINE, EVALUATION, REPORT, RUN, SOURCES, Settings
+from fcreport.theme import TEMPLATES, WORKFLOWS
+
+Progress = Callable[[str, float], None]
+
+
+def run(data: Any = None, actuals: Any = None, *, config: str | os.PathLike[str] | None = None, **options: Any) -> Path:
+    """Write a report folder, and return its path.
+
+    `data` is anything that `load` takes or returns. docs/options.md lists the options; the usual ones are `workflow`,
+    `benchmark`, `by` and `out`. `config` names an fcreport.toml that supplies the rest.
+    """
+    given = {name: value for name, value in {"data": data, "actuals": actuals, **options}.items() if value is not None}
+    # A loaded Dataset remembers where it came from, and the notebook reads that again.
+    base = given.pop("data").settings if type(data).__module__ == "fcreport.dataset" else Settings()
+    return produce(base.updated(**read_config(config)[0] | given), lambda doing, done: None)
+
+
+def template_of(workflow: str) -> Path:
+    if workflow.lower() in WORKFLOWS:
+        return TEMPLATES / WORKFLOWS[workflow.lower()]
+    if not Path(workflow).is_file():
+        raise InputError(
+            f"--workflow: there is no workflow or notebook {workflow!r}.{suggestion(Path(workflow).name, WORKFLOWS)} "
+            f"Choose {listing(WORKFLOWS, last='or')}, or give the path of your own .ipynb."
+        )
+    return Path(workflow)
+
+
+def produce(settings: Settings, progress: Progress) -> Path:
+    template, found = template_of(settings.workflow), found_inputs(settings)
+    if callable(settings.custom_loss):
+        raise InputError("A report cannot record a Python function. Give custom_loss as 'pinball:0.9' or 'power:1.5'.")
+    if any(map(is_dask_frame, listed(settings.data))):
+        settings = replace(settings, engine="dask")
+    out = Path(settings.out or Path("reports") / f"{date.today()}-{Path(settings.workflow).stem}").expanduser()
+    if settings.split:
+        from fcreport.publishing.splitting import produce_each
+
+        return produce_each(settings, out, produce, progress)
+    failed = out.resolve().with_name(f"{out.resolve().name}.failed.ipynb")
+    with folders.staged(out, settings.overwrite) as staging:
+        progress("Starting", 0)
+        inputs = prepared(found, settings.bundle, staging)
+        # A bundled notebook reads its inputs from its own folder, wherever that is moved.
+        with started_kernel(staging if inputs[0].bundled else Path.cwd()) as kernel:
+            # These imports and the hashing take place while the kernel starts.
+            from fcreport.publishing import execution, rendering  # noqa: F401
+
+            notebook = execution.parameterised(template, _parameters(settings, inputs))
+            records = [one.record() for one in inputs]
+            execution.execute(notebook, kernel, staging, failed, settings.timeout, progress)
+            for one in inputs:
+                one.check_unchanged()
+            progress("Rendering", 0.95)
+            _publish(notebook, staging, settings, template, records)
+    failed.unlink(missing_ok=True)
+    return out
+
+
+def _parameters(settings: Settings, inputs: list[Input]) -> dict[str, Any]:
+    paths = {role: [one.path for one in inputs if one.role == role] for role in SOURCES}
+    sources = {role: found[0] if len(found) == 1 else found for role, found in paths.items() if found}
+    return sources | settings.changed(DATA, EVALUATION, ENGINE, REPORT)
+
+
+def _publish(notebook: Any, staging: Path, settings: Settings, template: Path, inputs: list[dict[str, Any]]) -> None:
+    import nbformat
+
+    from fcreport.publishing import rendering, summary_email
+
+    handoff = json.loads(_taken(staging / folders.HANDOFF))
+    record = manifest.started(
+        report=handoff["report"],
+        finding=handoff["screen"]["finding"],
+        inputs=inputs,
+        template={"name": template.name, "sha256": manifest.sha256(template)},
+        options=handoff["options"] | {name: value for name, value in settings.of(RUN).items() if name != "out"},
+        **handoff["counts"],
+    )
+    resources = {"title": handoff["screen"]["title"], "provenance": manifest.provenance(record)._repr_html_()}
+    page = rendering.HtmlExporter().from_notebook_node(notebook, dict(resources))[0]
+    pdf = rendering.PdfExporter().from_notebook_node(notebook, dict(resources))[0]
+    if not handoff["has_fallback_font"] and rendering.needs_fallback_font(page):
+        warnings.warn(
+            "Some names are in Chinese, Japanese or Korean, and no font for them was found, so charts and the PDF may "
+            "show boxes. Install Noto Sans CJK and run again.",
+            stacklevel=1,
+        )
+    images = [_taken(staging / f".chart{position}.png") for position in range(len(handoff["charts"]))]
+    files = {
+        folders.HTML: page.encode(),
+        folders.PDF: pdf,
+        folders.NOTEBOOK: nbformat.writes(notebook).encode(),
+        folders.EMAIL: summary_email.draft(handoff["screen"], handoff["charts"], images, pdf),
+    }
+    for name, content in files.items():
+        (staging / name).write_bytes(content)
+    manifest.write(record, staging, [*handoff["files"], *files])
+
+
+def _taken(file: Path) -> bytes:
+    content = file.read_bytes()
+    file.unlink()
+    return content

@@ -1,0 +1,100 @@
+"""`--split`: a report for each value of a column, and an index page."""
+
+import re
+import shutil
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import quote
+
+from fcreport.errors import FcreportError, InputError, RunError
+from fcreport.names import counted, listing
+from fcreport.publishing import folders, manifest
+from fcreport.reading.loading import read
+from fcreport.sampling.slices import find_slices
+from fcreport.sampling.study import column_named
+from fcreport.settings import Settings
+from fcreport.theme import rendered, stylesheet
+
+INDEX = "index.html"
+MAX_REPORTS = 200
+_RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.I)
+
+Progress = Callable[[str, float], None]
+
+
+def folder_names(values: list[str]) -> list[str]:
+    """Safe on every system, and distinct even where case does not count."""
+    names: list[str] = []
+    for value in values:
+        stem = re.sub(r"[\W_]+", "-", value).strip("-")[:50] or "value"
+        stem = f"value-{stem}" if _RESERVED.fullmatch(stem) else stem
+        taken = {name.casefold() for name in names}
+        names.append(
+            next(
+                name
+                for n in range(len(values) + 1)
+                if (name := f"{stem}-{n + 1}" if n else stem).casefold() not in taken
+            )
+        )
+    return names
+
+
+def _values(settings: Settings) -> tuple[str, list[str]]:
+    data = read(settings)
+    column = column_named(data, settings.split or "", "split")
+    is_period = column in ("period", "origin") and column not in data.attributes
+    values = [
+        data.calendar.label(value) if is_period else str(value) for (value,) in find_slices(data.parts, (column,))
+    ]
+    if any(condition.split("=")[0].casefold() == column.casefold() for condition in settings.where):
+        raise InputError(f"--where and --split cannot both use {column!r}. Leave one out.")
+    if len(values) > MAX_REPORTS:
+        raise InputError(
+            f"--split {column} would write {len(values):,} reports; the limit is {MAX_REPORTS}. Use a coarser column."
+        )
+    return column, values
+
+
+def produce_each(
+    settings: Settings, out: Path, produce: Callable[[Settings, Progress], Path], progress: Progress
+) -> Path:
+    entries, failures = [], []
+    with folders.staged(out, settings.overwrite) as staging:
+        column, values = _values(settings)
+        for number, (value, name) in enumerate(zip(values, folder_names(values), strict=True)):
+            progress(f"Report {number + 1} of {len(values)}", number / len(values))
+            one = replace(settings, split=None, out=str(staging / name), where=(*settings.where, f"{column}={value}"))
+            try:
+                folder = produce(one, lambda doing, done: None)
+                entries.append(
+                    {"value": value, "name": name, "link": quote(name), "finding": manifest.read(folder)["finding"]}
+                )
+            except FcreportError as error:
+                failures.append(error)
+                entries.append({"value": value, "error": str(error).replace(str(staging), str(out))})
+        failed = [entry for entry in entries if "error" in entry]
+        if len(failed) == len(entries):
+            _refuse_all(failures[0], staging, out)
+        title = f"{settings.title or 'Forecast reports'}, by {column}"
+        page = rendered("index.html.j2", title=title, column=column, entries=entries, css=stylesheet("blocks", "page"))
+        (staging / INDEX).write_text(page, encoding="utf-8")
+        record = manifest.started(
+            reports=[entry["name"] for entry in entries if "name" in entry], failed=[entry["value"] for entry in failed]
+        )
+        manifest.write(record, staging, [INDEX, *(file.name for file in staging.glob("*.failed.ipynb"))])
+    if failed:
+        raise RunError(
+            f"{counted(len(entries) - len(failed), 'report')} written, but none for {listing((repr(entry['value']) for entry in failed), 5)}. "
+            f"{out / INDEX} says why. The first: {failed[0]['error']}"
+        )
+    return out
+
+
+def _refuse_all(error: FcreportError, staging: Path, out: Path) -> None:
+    """With nothing to show, an earlier report stays as it was."""
+    message, kept = str(error), out.resolve().with_name(f"{out.resolve().name}.failed.ipynb")
+    for file in staging.glob("*.failed.ipynb"):
+        if str(file) in message:
+            message = message.replace(str(file), str(shutil.move(file, kept)))
+    raise (InputError if isinstance(error, InputError) else RunError)(message)
