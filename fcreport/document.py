@@ -103,7 +103,7 @@ class Table:
         title = f'<p class="title">{escaped(self.title)}</p>' * bool(self.title)
         note = f'<p class="note">{escaped(self.note)}</p>' * bool(self.note)
         table = f'<div class="scroll" tabindex="0"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
-        return f'<div class="table{" short" * (len(self.rows) <= 12)}">{title}{table}{note}</div>'
+        return f'<div class="table">{title}{table}{note}</div>'
 
 
 @dataclass(frozen=True, repr=False)

@@ -67,4 +67,5 @@ def _on_series_logs(measure: Measure, logs: np.ndarray) -> Record:
 def _on_error_signs(over_scores: np.ndarray, under_scores: np.ndarray, counts: np.ndarray) -> Record:
     over, under = (int(np.rint((scores + 0.5) * counts).sum()) for scores in (over_scores, under_scores))
     p_value = significance.binomial_p(over, over + under)
-    return {"test": "binomial", "p_value": p_value, "direction": np.sign(over - under)}
+    shares = {"over": over / counts.sum(), "exact": 1 - (over + under) / counts.sum()}
+    return {"test": "binomial", "p_value": p_value, "direction": np.sign(over - under), **shares}

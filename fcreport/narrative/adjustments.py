@@ -27,13 +27,16 @@ def effect(name: str, row: Any) -> str:
     return f"{name} adjustments {_did(row) if words.has_verdict(row) else 'made no clear difference'} ({size})."
 
 
-def recommendation(directions: pd.DataFrame) -> str:
-    keep, stop = (directions[directions["verdict"] == verdict] for verdict in (v.BETTER, v.WORSE))
-    advice = [f"Keep making {listing(keep.index).lower()} adjustments."] * bool(len(keep))
-    if len(stop):
-        verb = "Stop" if (stop["evidence"] == v.FIRM).all() else "Review"
+def recommendation(directions: pd.DataFrame, sizes: pd.DataFrame) -> str:
+    advice = []
+    for name, row in directions.sort_values("verdict").iterrows():
+        if not words.has_verdict(row):
+            continue
+        own = sizes[sizes.index.str.startswith(name) & sizes["verdict"].isin([v.BETTER, v.WORSE])]
+        exceptions = [kind.partition(", ")[2] for kind in own.index[own["verdict"] != row["verdict"]]]
+        verb = "Keep making" if row["verdict"] == v.BETTER else "Cut back on" if row["evidence"] == v.FIRM else "Review"
         advice.append(
-            f"{verb} {listing(stop.index).lower()} adjustments, except kinds that the tables below show to help."
+            f"{verb} {name.lower()} adjustments" + f", except those {listing(exceptions)}" * bool(exceptions) + "."
         )
     return " ".join(advice) or "Neither direction has shown a clear gain or loss, so the data recommends no change."
 

@@ -1,13 +1,11 @@
 """Sentences of the FEW reports that are about more than one row."""
 
-from typing import Any
 
 import pandas as pd
 
 from fcreport.analyses.ranking import Ranking
 from fcreport.inference import verdicts as v
 from fcreport.names import counted, listing
-from fcreport.narrative import verdicts as words
 
 NAME = {"linear": "FEW-L1", "quadratic": "FEW-L2"}
 OTHER_WORKFLOW = {"linear": "--workflow l2", "quadratic": "--workflow l1"}
@@ -56,32 +54,41 @@ def best_method(ranking: Ranking, limit: int = 30) -> str:
     return f"{best} comes first of the {count} methods, but {listing(level, limit)} cannot be told from it. {ahead}"
 
 
-def among_methods(rows: Any, benchmark: str) -> str:
+def _counts(rows: pd.DataFrame, verdicts: tuple[str, str]) -> tuple[dict[str, int], str]:
+    """How many rows have each verdict, and what to add where the evidence is not all firm."""
+    found = rows[rows["verdict"].isin(verdicts)]
+    passing = int((found["evidence"] == v.THESE_PERIODS).sum())
+    limit = (
+        "" if not passing else " in these periods" if passing == len(found) else f" ({passing} only in these periods)"
+    )
+    return {verdict: count for verdict in verdicts if (count := int((found["verdict"] == verdict).sum()))}, limit
+
+
+def _out_of(count: int, total: int, noun: str) -> str:
+    if count == total:
+        return f"the only {noun}" if total == 1 else f"both {noun}s" if total == 2 else f"all {total} {noun}s"
+    return f"{count} of {counted(total, noun)}"
+
+
+def among_methods(rows: pd.DataFrame, benchmark: str) -> str:
     """A figure's title for one measure across several methods."""
     is_accuracy = rows["measure"].iloc[0] in ("AvgRelMAE", "AvgRelMSE")
-    verdicts = (v.BETTER, v.WORSE) if is_accuracy else (v.TOO_HIGH, v.TOO_LOW)
-    found = [
-        f"{words.tally(rows, verdict, 'method')} {verdict}"
-        for verdict in verdicts
-        if (rows["verdict"] == verdict).any()
-    ]
-    if not found:
-        return f"No method differs clearly from {benchmark}" if is_accuracy else "No method is clearly biased"
-    return (
-        f"Against {benchmark}: {listing(found)}"
-        if is_accuracy
-        else f"Of {counted(len(rows), 'method')}: {listing(found)}"
-    )
+    counts, limit = _counts(rows, (v.BETTER, v.WORSE) if is_accuracy else (v.TOO_HIGH, v.TOO_LOW))
+    if not counts:
+        return f"no method differs clearly from {benchmark}" if is_accuracy else "no method is clearly biased"
+    (verdict, count), *others = counts.items()
+    first = f"{_out_of(count, len(rows), 'method')} {'was' if count == 1 else 'were'} {verdict}"
+    return first + f" than {benchmark}" * is_accuracy + "".join(f" and {n} {other}" for other, n in others) + limit
 
 
 def among_slices(rows: pd.DataFrame, noun: str, preposition: str = "in") -> str:
     """One method's accuracy verdicts over slices."""
-    method, other = rows["method"].iloc[0], rows["against"].iloc[0]
-    found = [
-        f"{verdict} than {other} {preposition} {words.tally(rows, verdict, noun)}"
-        for verdict in (v.BETTER, v.WORSE)
-        if (rows["verdict"] == verdict).any()
-    ]
-    if not found:
-        return f"{method} does not differ clearly from {other} {preposition} any one {noun}"
-    return f"{method} was {listing(found)}, out of {len(rows)}"
+    method, benchmark = rows["method"].iloc[0], rows["against"].iloc[0]
+    if method == benchmark:
+        return f"{method} is the benchmark, so only its bias can vary"
+    counts, limit = _counts(rows, (v.BETTER, v.WORSE))
+    if not counts:
+        return f"{method} does not differ clearly from {benchmark} {preposition} any one {noun}"
+    (verdict, count), *others = counts.items()
+    first = f"{method} was {verdict} than {benchmark} {preposition} {_out_of(count, len(rows), noun)}"
+    return first + "".join(f" and {other} {preposition} {n}" for other, n in others) + limit

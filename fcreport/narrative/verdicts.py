@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 from fcreport.inference import verdicts as v
-from fcreport.names import counted
 from fcreport.narrative.numbers import leaning, number, p_is, percentage, relative_range, relative_size
 
 SERIES_FOR_RANK_TEST = 6
+_FEW_TIES = 0.01
 _STRENGTH = {v.FIRM: 2, v.THESE_PERIODS: 1, v.NONE: 0}
 _SMALL_P_BUT = {
     v.SERIES_DISAGREE: "the check across series does not confirm it",
@@ -36,6 +36,11 @@ def record(row: Any) -> str:
 
 def could_be_compared(row: Any) -> bool:
     return row["wins"] + row["ties"] + row["losses"] > 0
+
+
+def is_tallied(row: Any) -> bool:
+    """Whether wins and losses must stand in for a ratio."""
+    return math.isnan(row["value"]) and could_be_compared(row)
 
 
 def why_unclear(row: Any) -> str:
@@ -81,6 +86,8 @@ def bias_size(row: Any) -> str:
     """'4% too high', or for OPc 'too high in 58% of cases'."""
     if row["measure"] == "OPc":
         share = row["value"] / 100
+        if row["exact"] > _FEW_TIES:
+            return f"too high in {percentage(row['over'])} of cases and too low in {percentage(1 - row['over'] - row['exact'])}"
         return (
             f"too high in {percentage(share)} of cases"
             if share >= 0.5
@@ -131,17 +138,3 @@ def headline(row: Any) -> str:
     tense = "is {} than {}" if row["evidence"] == v.FIRM else "was {} than {} in these periods"
     size = "" if math.isnan(row["value"]) else f", with {errors_word(row)} {relative_size(row['value'])}"
     return f"{method} {tense.format('more accurate' if row['verdict'] == v.BETTER else 'less accurate', other)}{size}"
-
-
-def tally(rows: Any, verdict: str, noun: str) -> str:
-    """'3 methods' or '3 methods (2 only in these periods)'."""
-    chosen = rows[rows["verdict"] == verdict]
-    passing = int((chosen["evidence"] == v.THESE_PERIODS).sum())
-    only = (
-        ""
-        if not passing
-        else " (in these periods)"
-        if passing == len(chosen)
-        else f" ({passing} only in these periods)"
-    )
-    return counted(len(chosen), noun) + only

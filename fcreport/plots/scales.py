@@ -14,7 +14,7 @@ def ratio_ticks(low: float, high: float, count: int = 7) -> np.ndarray:
         ticks = MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(np.exp(low), np.exp(high))
     else:
         decades = np.arange(np.floor(low / np.log(10)), np.ceil(high / np.log(10)) + 1)
-        if high - low < 0.8 * count:
+        if high - low < 1.05 * count:
             ticks = np.outer(10.0**decades, [1, 2, 5]).ravel()
         else:
             ticks = 10.0 ** decades[decades % np.ceil(len(decades) / (count + 2)) == 0]

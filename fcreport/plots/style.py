@@ -91,8 +91,13 @@ def axes_or_new(ax: Axes | None, height: float = 3.4) -> Axes:
     return pyplot.subplots(figsize=(WIDTH, height), layout="constrained")[1]
 
 
+@styled
+def label(ax: Axes, **texts: str) -> None:
+    ax.set(**texts)
+
+
 def height_for(rows: int) -> float:
-    return 1.15 + rows * (0.32 if rows <= 8 else 0.2)
+    return 0.8 + min(rows * 0.32, max(2.2, rows * 0.138))
 
 
 def plain(name: object, limit: int = 28) -> str:
@@ -105,13 +110,16 @@ def plain(name: object, limit: int = 28) -> str:
 
 def name_rows(ax: Axes, names: Sequence[object], limit: int = 28) -> None:
     """Label horizontal rows, the first at the top."""
-    ax.set_yticks(range(len(names)), [plain(name, limit) for name in names], color=INK)
+    ax.set_yticks(
+        range(len(names)), [plain(name, limit) for name in names], color=INK, size=9 if len(names) < 15 else 8
+    )
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
     ax.grid(axis="x")
 
 
+@styled
 def legend(target: Any, looks: Palette, line: str = "", **options: Any) -> None:
     """Labels are set afterwards, because matplotlib hides those that start with an underscore."""
     handles = [

@@ -11,11 +11,12 @@ from nbconvert.exporters.templateexporter import TemplateExporter
 from nbconvert.filters import markdown2html
 from nbformat import NotebookNode
 
+from fcreport.publishing.layout import arranged
 from fcreport.theme import THEME, stylesheet
 
 _OUR_NOTEBOOK_STYLE = re.compile(r"<style data-notebook>.*?</style>", re.S)
 _ANCHOR = re.compile(r'<a class="anchor-link".*?</a>')
-_SECTION_HEADING = re.compile(r"<h2[^>]*>(.*?)</h2>", re.S)
+_OUR_SECTION = re.compile(r'<div class="fc [^"]*">(.*)</div>', re.S)
 _EAST_ASIAN = re.compile("[\u2e80-\u9fff\uac00-\ud7af\uf900-\ufaff]")
 
 
@@ -23,28 +24,26 @@ def _output(output: NotebookNode) -> str:
     """Whatever a cell shows, apart from warnings and the reprs of objects."""
     data = output.get("data", {})
     if "text/html" in data:
-        shown = _OUR_NOTEBOOK_STYLE.sub("", data["text/html"])
-        return (
-            shown if shown.startswith('<div class="fc ') else f'<div class="fc"><div class="scroll">{shown}</div></div>'
-        )
+        ours = _OUR_SECTION.fullmatch(_OUR_NOTEBOOK_STYLE.sub("", data["text/html"]))
+        return ours[1] if ours else f'<div class="table scroll">{data["text/html"]}</div>'
     if "text/markdown" in data:
         return _markdown(data["text/markdown"])
     for kind in ("image/svg+xml", "image/png", "image/jpeg"):
         if kind in data:
             encoded = base64.b64encode(data[kind].encode()).decode() if "svg" in kind else "".join(data[kind].split())
-            return f'<div class="fc"><figure><img src="data:{kind};base64,{encoded}" alt="Chart"></figure></div>'
+            return f'<figure><img src="data:{kind};base64,{encoded}" alt="Chart"></figure>'
     text = output.get("text", "") if output.get("name") == "stdout" else data.get("text/plain", "")
     return f"<pre>{html.escape(text)}</pre>" if text and not re.match(r"\[?<|Text\(", text) else ""
 
 
 def _markdown(source: str) -> str:
-    return f'<div class="fc">{_ANCHOR.sub("", markdown2html(source))}</div>'
+    return _ANCHOR.sub("", markdown2html(source))
 
 
-def _cell(cell: NotebookNode) -> str:
+def _fragments(cell: NotebookNode) -> list[str]:
     if "notebook-only" in cell.metadata.get("tags", []):
-        return ""
-    return _markdown(cell.source) if cell.cell_type == "markdown" else "".join(map(_output, cell.get("outputs", [])))
+        return []
+    return [_markdown(cell.source)] if cell.cell_type == "markdown" else list(map(_output, cell.get("outputs", [])))
 
 
 class HtmlExporter(TemplateExporter):
@@ -57,17 +56,9 @@ class HtmlExporter(TemplateExporter):
         self._preprocessors: list[Any] = []  # none is needed, and the stock ones are slow to import
 
     def from_notebook_node(self, nb: Any, resources: Any = None, **options: Any) -> tuple[Any, Any]:
-        headings: list[str] = []
-
-        def numbered(match: re.Match[str]) -> str:
-            headings.append(re.sub(r"<[^>]*>", "", match[1]))
-            return f'<h2 id="section-{len(headings)}">{match[1]}</h2>'
-
-        body = _SECTION_HEADING.sub(numbered, "\n".join([*map(_cell, nb.cells), resources["provenance"]]))
-        # Contents go before the first section, so that the first screen stays the answer.
-        start = body.rfind('<div class="fc', 0, body.find('<h2 id="section-1"'))
-        page = {"first_screen": body[:start], "headings": headings, "sections": body[start:]}
-        return super().from_notebook_node(nb, {**resources, **page, "css": stylesheet("blocks", "page")}, **options)
+        page = arranged([*(fragment for cell in nb.cells for fragment in _fragments(cell)), resources["provenance"]])
+        filled = {**resources, **vars(page), "css": stylesheet("blocks", "page")}
+        return super().from_notebook_node(nb, filled, **options)
 
 
 class _NothingFromOutside(plutoprint.ResourceFetcher):

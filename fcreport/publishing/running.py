@@ -96,7 +96,7 @@ def _publish(notebook: Any, staging: Path, settings: Settings, template: Path, i
         options=handoff["options"] | {name: value for name, value in settings.of(RUN).items() if name != "out"},
         **handoff["counts"],
     )
-    resources = {"title": handoff["screen"]["title"], "provenance": manifest.provenance(record)._repr_html_()}
+    resources = {"title": handoff["screen"]["title"], "provenance": manifest.provenance(record).html()}
     page = rendering.HtmlExporter().from_notebook_node(notebook, dict(resources))[0]
     pdf = rendering.PdfExporter().from_notebook_node(notebook, dict(resources))[0]
     if not handoff["has_fallback_font"] and rendering.needs_fallback_font(page):

@@ -135,7 +135,7 @@ def frame_table(name: str, title: str, frame: pd.DataFrame, form: str) -> Table:
     limits.check_columns(name, frame.shape[1])
     # A named or dated index holds keys; any other only numbers the rows.
     dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)
-    levels = [level for level in frame.index.names if level is not None and level not in frame.columns]
+    levels = [level for level in frame.index.names if level not in (None, "__null_dask_index__", *frame.columns)]
     if levels:
         frame = frame.reset_index(level=levels)
     elif dated and frame.index.name is None:

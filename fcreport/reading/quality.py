@@ -24,13 +24,16 @@ def _tally(panel: Panel) -> tuple[Tally, dict[str, list[str]]]:
     series, actual = panel.groups, panel.actual
     informative = (actual != 0) & ~np.isnan(actual)
     tally["negative", "actuals"] = int(np.count_nonzero(actual < 0))
-    totals = series.sum(actual)
+    size = np.abs(actual) if tally["negative", "actuals"] else actual
+    totals = series.sum(size)
     for method, forecast in panel.forecasts.items():
-        tally["negative", "forecasts"] += int(np.count_nonzero(forecast < 0))
-        own, level, compared = series.sum(forecast), totals, informative
+        negative = int(np.count_nonzero(forecast < 0))
+        tally["negative", "forecasts"] += negative
+        own_size = np.abs(forecast) if negative else forecast
+        own, level, compared = series.sum(own_size), totals, informative
         if np.isnan(own + totals).any():
             both = ~np.isnan(forecast + actual)
-            own, level = (series.sum(np.where(both, values, 0.0)) for values in (forecast, actual))
+            own, level = (series.sum(np.where(both, values, 0.0)) for values in (own_size, size))
             compared = informative & both
         tally["compared", method] = int(np.count_nonzero(compared))
         tally["equal", method] = int(np.count_nonzero((forecast == actual) & compared))

@@ -27,7 +27,6 @@ class Table:
     separator: str = ""
     workbook: str = ""  # the workbook, if this is one of its sheets
     findings: list[Finding] = field(default_factory=list)
-    file_numbers: np.ndarray | None = None  # by row, where a partition mixes several files
 
     def where(self, row: int, column: str | None = None) -> str:
         return f"{self.name}, {self.place(int(row))}" + (f", column {column!r}" if column else "")

@@ -122,7 +122,16 @@ class AdjustmentsReport(Report):
         return [
             words.accuracy(self._overall),
             f"{percentage(share)} of forecasts were adjusted. {effects}",
-            say.recommendation(kinds),
+            " ".join([say.recommendation(kinds, self._kinds(self.by_size)), *self._divides()[:1]]),
+        ]
+
+    def _divides(self) -> list[str]:
+        """The attributes that separate adjustments that help from those that do harm."""
+        found = [(one, tables.rows_of(one, self.accuracy, self.focus)) for one in self.by_attribute]
+        return [
+            f"By {one.plan.rules.by[0]}, {say.by_attribute(rows, tables.slice_names(one))}."
+            for one, rows in found
+            if {v.BETTER, v.WORSE} <= set(rows["verdict"])
         ]
 
     def _first_tables(self) -> list[Table]:
@@ -140,9 +149,8 @@ class AdjustmentsReport(Report):
         ]
         errors = words.errors_word(self._overall).capitalize()
         columns = ["Stage", f"{errors} against {benchmark}", "Against the stage before", "Bias", *extras]
-        return [
-            Table("", columns, rows, f"The value-added stairstep, by {self.accuracy}. A filled badge is firm evidence.")
-        ]
+        note = f"The value-added stairstep, by {self.accuracy}. A filled badge is firm evidence."
+        return [Table("", columns, rows, note, (0, 1, 2, 3))]
 
     def _interval_chart(self, title: str, rows: pd.DataFrame, colours: list[str]) -> Chart:
         drawing, (ax,) = canvas(style.height_for(len(rows)))
@@ -198,7 +206,7 @@ class AdjustmentsReport(Report):
             "Advice",
         ]
         note = f"Adjusted cases only. Size is the change as a share of {self.stages[0]}. Not proven means that the effort has bought no clear gain."
-        return Section([self._kinds_chart, Table("Which kinds to keep making", columns, rows, note)])
+        return Section([self._kinds_chart, Table("Which kinds to keep making", columns, rows, note, (0, 2, 3))])
 
     def direction_errors(self) -> Section:
         """Adjustments in the wrong direction, against those that overshot."""

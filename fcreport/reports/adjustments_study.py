@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fcreport.analyses.adjustments import CASES_TO_CORRELATE, DIRECTION, DOWN, UP
-from fcreport.document import Cell, Section, Table, Terms, Text
+from fcreport.document import Cell, Section, Table, Text
 from fcreport.evaluation import evaluate_study
 from fcreport.measures.catalogue import measure_named
 from fcreport.narrative.numbers import figure, number, p_value, percentage, relative_size
@@ -29,7 +29,9 @@ _GROUPS = {UP: "Upward", DOWN: "Downward", "all": "All"}
 
 def sizes(report: "AdjustmentsReport") -> Section:
     found, colour = report.adjustments, report.colours[report.focus].colour
-    counts = Terms({name: f"{count:,}" for name, count in found.counts().items()})
+    counts = Table(
+        "The data and its adjustments", ["", "Count"], [[name, f"{n:,}"] for name, n in found.counts().items()]
+    )
     if found.cases.empty:
         return Section([counts])
     logs = found.log_ratios()
@@ -61,8 +63,8 @@ def _scatter(
         distributions.error_scatter(
             ax, x.to_numpy(), [one.to_numpy() for one in errors], list(looks.values()), in_percent
         )
-        ax.set(title=f"{_GROUPS[direction]} adjustments", xlabel=axes_names[0])
-    axes[0].set_ylabel(axes_names[1])
+        style.label(ax, title=f"{_GROUPS[direction]} adjustments", xlabel=axes_names[0])
+    style.label(axes[0], ylabel=axes_names[1])
     style.legend(drawing, looks, loc="outside lower center", ncols=2)
     return Chart(title, caption, drawing)
 
@@ -102,7 +104,7 @@ def error_patterns(report: "AdjustmentsReport") -> Section:
         distributions.histogram(
             ax, values, report.colours[report.focus].colour, "Rank correlation within a series", (-1, 1)
         )
-        ax.set_title(f"{_GROUPS[direction]} adjustments")
+        style.label(ax, title=f"{_GROUPS[direction]} adjustments")
     medians = " and ".join(
         f"{number(np.median(values), 2)} for {name}" for name, values in correlations.items() if len(values)
     )
@@ -193,7 +195,7 @@ def _weighted_logs(report: "AdjustmentsReport", study: Study) -> Chart:
     distributions.boxes(
         ax, groups, [report.colours[report.focus].colour] * len(groups), 0, [one.mean() for one in groups.values()]
     )
-    ax.set_xlabel("← better      n ln(relative MAE) of each series      worse →")
+    style.label(ax, xlabel="← better      n ln(relative MAE) of each series      worse →")
     medians = " and ".join(f"{number(np.median(one), 2)} for {name.lower()}" for name, one in groups.items())
     caption = "The per-series figures behind AvgRelMAE. The more symmetric their spread, the sounder their mean, marked X, is as a summary."
     return Chart(f"AvgRelMAE: the median weighted log ratio is {medians} adjustments", caption, drawing)

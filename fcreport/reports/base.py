@@ -227,7 +227,7 @@ class Report:
     def series_chart(self, title: str, caption: str, views: Sequence[SeriesView], methods: Sequence[str]) -> Chart:
         columns = min(2, len(views))
         rows = -(-len(views) // columns)
-        figure, axes = canvas(0.45 + rows * (1.65 if columns > 1 else 2.4), rows, columns)
+        figure, axes = canvas(0.45 + rows * ((1.65 if rows < 3 else 1.3) if columns > 1 else 2.4), rows, columns)
         for ax, view in zip(axes, views, strict=False):
             forecasts.draw_series(ax, view, self.calendar, self.looks(methods))
         for ax in axes[len(views) :]:

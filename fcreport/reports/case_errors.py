@@ -45,7 +45,7 @@ def case_boxplot(study: Study, kind: str, looks: style.Palette) -> Chart | Text:
         ax, logs, [looks[method].colour for method in methods], 0 if is_ratio else None, centres
     )
     label_in_figures(ax.xaxis, "ratio", limits)
-    ax.set_xlabel(f"{axis} (log scale)", size=9, color=style.MUTED)
+    style.label(ax, xlabel=f"{axis} (log scale)")
     first = values[methods[0]]
     title = f"{measure}: for {methods[0]} the mean of these errors is {number(first.mean() / np.median(first), 1)} times their median"
     if is_ratio:

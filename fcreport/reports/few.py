@@ -100,7 +100,8 @@ class FewReport(Report):
             f"The series whose largest error by {self.focus} stands furthest above their median one. "
             "Check them for mistakes in the data before trusting the averages."
         )
-        return Section([self.series_chart(title, caption, series_views(self.study, list(found)), self.featured[:3])])
+        methods = [method for method in self.featured if method == self.focus or method != self.study.request.build]
+        return Section([self.series_chart(title, caption, series_views(self.study, list(found)), methods[:3])])
 
     @cached_property
     def _boxplots(self) -> list[Chart]:

@@ -104,7 +104,9 @@ def best_method(report: "FewReport") -> Section:
                 caption,
                 figure,
             ),
-            Table(f"{found.best} against each other method", columns, rows, note) if len(found.pairs) > 1 else None,
+            Table(f"{found.best} against each other method", columns, rows, note, (0, 4))
+            if len(found.pairs) > 1
+            else None,
         ]
     )
 

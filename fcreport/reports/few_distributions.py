@@ -21,7 +21,7 @@ def _title(report: Report, name: str) -> str:
     if len(rows) > 1:
         return say.among_methods(rows, report.study.benchmark)
     if is_accuracy:
-        return words.headline(rows.iloc[0]) if report.study.rivals else "The only method is the benchmark"
+        return words.headline(rows.iloc[0]) if report.study.rivals else "the only method is the benchmark"
     return words.bias([rows.iloc[0]], f"Forecasts by {report.focus}", explain=False).rstrip(".")
 
 
@@ -32,7 +32,7 @@ def boxplot(report: Report, name: str) -> Chart:
     distributions.boxplot(report.result, name, ax, methods=methods, colours=report.colours)
     line = f"as accurate as {report.study.benchmark}" if name == report.accuracy else "unbiased"
     caption = f"{_BOXES.format(name)} The dashed line is {line}." + _BEYOND * (name != "OPc")
-    return Chart(f"{name}. {_title(report, name)}", caption, drawing)
+    return Chart(f"{name}: {_title(report, name)}", caption, drawing)
 
 
 def opc_diagram(report: Report) -> Chart:

@@ -94,8 +94,10 @@ class MeasuresReport(Report):
                 f"No. {listing(unbeaten)} {'comes' if len(unbeaten) == 1 else 'come'} first under all {count} measures."
             )
         else:
-            others = listing((f"{method} under {wins}" for method, wins in self._wins.most_common()[1:]), 3)
-            answer = f"Yes. {leader} comes first under {count} of {len(self.winners)} measures, and {others}."
+            others = [f"{method} under {wins}" for method, wins in self._wins.most_common()[1:]]
+            answer = (
+                f"Yes. {listing([f'{leader} comes first under {count} of {len(self.winners)} measures', *others], 4)}."
+            )
         trust = f"Trust {self.trusted} here, which puts {listing(self.winners[self.trusted], 3)} first. {self._reasons()[0]}"
         own = [words.accuracy(self.accuracy_row(self.focus))] if self.focus != self.study.benchmark else []
         return [answer, trust, *own]

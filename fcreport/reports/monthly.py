@@ -67,9 +67,7 @@ class MonthlyReport(Report):
         return study
 
     def study_from(self, first: int, lags: tuple[int, ...]) -> Study:
-        panel = self.data.panel
-        data = self.data.holding(panel.keeping(panel.period >= first))
-        return Study.of(data, replace(self.settings, lags=lags))
+        return Study.of(self.data, replace(self.settings, lags=lags), first)
 
     def _own_measures(self) -> list[str]:
         return [self.kpi]
@@ -79,10 +77,10 @@ class MonthlyReport(Report):
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        if len(self.lags) != 1 or self.settings.lags or len(self.all_lags.extent.horizons) == 1:
-            return super().findings
-        note = Finding(f"The review uses horizon {self.lags[0]}, the shortest", detail="--lags chooses others.")
-        return (*super().findings, note)
+        notes = [Finding(f"Nothing about periods after {self.calendar.label(self.period)} is used")]
+        if self.lags and not self.settings.lags and len(self.all_lags.extent.horizons) > 1:
+            notes.append(Finding(f"The review uses horizon {self.lags[0]}, the shortest", detail="See --lags."))
+        return (*super().findings, *notes)
 
     @cached_property
     def by_period(self) -> Result:

@@ -43,13 +43,14 @@ class Study:
     census: cases.Census
 
     @classmethod
-    def of(cls, data: Dataset, settings: Settings) -> "Study":
+    def of(cls, data: Dataset, settings: Settings, first_period: int | None = None) -> "Study":
         asked = [choose(name, data.methods, "method", "methods") for name in settings.methods]
         methods = list(dict.fromkeys(asked)) or sorted(data.methods, key=natural_key)
         benchmark, build = _benchmark(settings.benchmark, data.methods, methods)
         if benchmark in data.methods and benchmark not in methods and not build:
             methods.append(benchmark)
         request = _request(data, settings, tuple(methods), build)
+        request = request if first_period is None else replace(request, start=first_period)
         sampled = data.parts.map(cases.common_cases, request)
         census = reduce(add, sampled.collect(itemgetter(1)))
         compared = (*methods, build) if build else tuple(methods)

@@ -23,15 +23,15 @@ def verdict_cell(row: Any, text: str = "", note: str = "") -> Cell:
         badges = ("identical", "no clear difference") if is_accuracy else ("exact", "no clear bias")
         return Cell(text, note, badges[0] if same else badges[1])
     firm = row["evidence"] == v.FIRM
-    note = note if firm else "; ".join(filter(None, [note, "in these periods"]))
-    return Cell(text, note, row["verdict"], "good" if row["verdict"] == v.BETTER else "bad", firm)
+    badge = row["verdict"] if firm else f"{row['verdict']} in these periods"
+    return Cell(text, note, badge, "good" if row["verdict"] == v.BETTER else "bad", firm)
 
 
 def value_cell(row: Any) -> Cell:
     """The figure, above its interval or what it leaves out."""
     measure = measure_named(row["measure"])
     note = interval(measure, row["ci_low"], row["ci_high"])
-    if math.isnan(row["value"]) and measure.question == "accuracy" and words.could_be_compared(row):
+    if measure.question == "accuracy" and words.is_tallied(row):
         note = words.record(row)
     return Cell(figure(measure, row["value"]), note)
 

@@ -9,7 +9,7 @@ from fcreport.document import Cell, Table
 from fcreport.inference.verdicts import LEVEL
 from fcreport.measures.catalogue import measure_named
 from fcreport.narrative import verdicts as words
-from fcreport.narrative.numbers import figure, leaning, number, p_value
+from fcreport.narrative.numbers import figure, interval, leaning, number, p_value
 from fcreport.result import Result
 from fcreport.tables.cells import accuracy_cell, bias_cell, shortened, value_cell, verdict_cell
 
@@ -38,7 +38,7 @@ def scoreboard(result: Result, few: Sequence[str], methods: Sequence[str], extra
     errors = words.errors_word({"measure": accuracy}).capitalize()
     note = f"Accuracy is {accuracy}; bias is {' or '.join(biases)}. A filled badge is firm evidence."
     note += shortened(len(methods), len(result.methods), "methods")
-    return Table("", ["Method", f"{errors} against {result.benchmark}", "Bias", *extras], rows, note)
+    return Table("", ["Method", f"{errors} against {result.benchmark}", "Bias", *extras], rows, note, (0, 1, 2))
 
 
 def _explained_verdict(row: Any) -> Cell:
@@ -49,36 +49,35 @@ def _explained_verdict(row: Any) -> Cell:
 def measure_table(result: Result, name: str, methods: Sequence[str]) -> Table:
     """One FEW measure: its value and interval, trimmed value, the papers' test, and the verdict."""
     measure, found = result.measure(name), result.of(name).set_index("method", drop=False).loc[list(methods)]
-    also = [other for other in (f"Trimmed{name}", *["AvgRelRMSE"] * (name == "AvgRelMSE")) if other in result.measures]
+    others = {"5% trimmed": f"Trimmed{name}", **({"AvgRelRMSE": "AvgRelRMSE"} if name == "AvgRelMSE" else {})}
+    others = {heading: other for heading, other in others.items() if other in result.measures}
     rows = []
     for method, row in found.iterrows():
         is_benchmark = measure.question == "accuracy" and method == result.benchmark
-        value = (
-            Cell(figure(measure, row["value"]), f"mean score: {leaning(row['score'])}")
-            if words.is_misstated(row)
-            else value_cell(row)
-        )
-        test = Cell("–") if is_benchmark else Cell(p_value(row["p_value"]), row["test"] * (row["test"] == "sign"))
         rows.append(
             [
                 method,
-                value,
-                *(figure(measure, result.row(other, method)["value"]) for other in also),
-                test,
+                Cell(figure(measure, row["value"]), _in_words(row)),
+                interval(measure, row["ci_low"], row["ci_high"]) or "–",
+                *(figure(measure, result.row(other, method)["value"]) for other in others.values()),
+                "–" if is_benchmark else p_value(row["p_value"]) + "†" * (row["test"] == "sign"),
                 _explained_verdict(row),
             ]
         )
-    excluded = found["n_excluded"].max()
-    note = f"Small print gives the 95% interval across series. {measure.caveat}"
-    note += f" Up to {number(excluded, 0)} of a method's cases are left out." if excluded else ""
-    headings = ["5% trimmed" if other.startswith("Trimmed") else other for other in also]
-    columns = ["Method", name, *headings, "p-value", "Verdict"]
-    return Table(
-        f"{name}: {measure.title.lower()}".replace("mae", "MAE").replace("mse", "MSE"),
-        columns,
-        rows,
-        note + shortened(len(rows), len(result.methods), "methods"),
-    )
+    notes = [measure.caveat]
+    if (found["test"] == "sign").any():
+        notes.append("† Sign test, because the series' logs are skewed.")
+    if excluded := found["n_excluded"].max():
+        notes.append(f"Up to {number(excluded, 0)} of a method's cases are left out.")
+    columns = ["Method", name, "95% interval", *others, "p-value", "Verdict"]
+    note = " ".join(notes) + shortened(len(rows), len(result.methods), "methods")
+    return Table(f"{measure.title} ({name})", columns, rows, note, (0, len(columns) - 1))
+
+
+def _in_words(row: Any) -> str:
+    if words.is_misstated(row):
+        return f"mean score: {leaning(row['score'])}"
+    return words.record(row) if row["measure"] in ("AvgRelMAE", "AvgRelMSE") and words.is_tallied(row) else ""
 
 
 def value_tables(result: Result, names: Sequence[str], methods: Sequence[str], title: str) -> list[Table]:
@@ -118,13 +117,14 @@ def slice_table(
         cells = [accuracy_cell(found[accuracy].loc[position]), bias_cell([found[b].loc[position] for b in biases])]
         rows.append(
             [
-                Cell(names[position], f"{number(sizes[position], 0)} cases"),
+                names[position],
                 *(cells if judged else [Cell(cell.text) for cell in cells]),
                 *(figure(measure_named(name), found[name].loc[position, "value"]) for name in extras),
+                number(sizes[position], 0),
             ]
         )
     errors = words.errors_word({"measure": accuracy}).capitalize()
     heading = ", ".join(result.slices.columns)
-    columns = [heading[:1].upper() + heading[1:], f"{errors} against {result.benchmark}", "Bias", *extras]
+    columns = [heading[:1].upper() + heading[1:], f"{errors} against {result.benchmark}", "Bias", *extras, "Cases"]
     note = "Verdicts allow for the number of slices and methods looked at." * judged
-    return Table(title, columns, rows, note + shortened(len(shown), len(names), "slices"))
+    return Table(title, columns, rows, note + shortened(len(shown), len(names), "slices"), (0, 1, 2))

@@ -1,0 +1,207 @@
+"""The speed and memory targets, each a ratio measured within this one run.
+
+python -m benchmarks.speed [peers] [csv] [reports] [help] [scaling] [size]
+"""
+
+import compileall
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import nbformat
+import pandas as pd
+import polars as pl
+import psutil
+from utilsforecast import evaluation, losses
+
+import fcreport
+from benchmarks.panels import METHODS, retail
+
+SERIES = 100_000
+MEASURES = ["MAE", "RMSE", "ME", "MAPE", "sMAPE", "MASE", "AvgRelMAE"]
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+BIN = Path(sys.executable).parent
+
+Row = tuple[str, str, float, str, float]  # what, the two measurements, their ratio, and the target
+
+
+def timed(tasks: dict[str, Callable[[], object]], repeats: int = 5) -> dict[str, float]:
+    """Median seconds, after one warm-up, with the tasks taking turns so that all meet the same machine."""
+    seconds: dict[str, list[float]] = {name: [] for name in tasks}
+    for _ in range(repeats + 1):
+        for name, task in tasks.items():
+            start = time.perf_counter()
+            task()
+            seconds[name].append(time.perf_counter() - start)
+    return {name: median(found[1:]) for name, found in seconds.items()}
+
+
+def command(*words: object) -> None:
+    subprocess.run([str(word) for word in words], check=True, capture_output=True)
+
+
+def ours(forecasts: pd.DataFrame, history: pd.DataFrame) -> pd.DataFrame:
+    return fcreport.evaluate(forecasts, actuals=history, benchmark="m0", measures=MEASURES).table
+
+
+def peer(forecasts: object, history: object) -> object:
+    shared = [losses.mae, losses.rmse, losses.bias, losses.mape, losses.smape]
+    metrics = [*shared, partial(losses.mase, seasonality=1), partial(losses.rmae, baseline="m0")]
+    return evaluation.evaluate(forecasts, metrics, models=METHODS, train_df=history, agg_fn="mean")
+
+
+def peers() -> Iterator[Row]:
+    for order, target in (("sorted", 5), ("shuffled", 2)):
+        frames = [
+            f if order == "sorted" else f.sample(frac=1, random_state=1, ignore_index=True) for f in retail(SERIES)
+        ]
+        polars = [pl.from_pandas(frame) for frame in frames]
+        found = timed(
+            {"ours": partial(ours, *frames), "pandas": partial(peer, *frames), "Polars": partial(peer, *polars)}
+        )
+        shown = ", ".join(f"{name} {seconds:.2f} s" for name, seconds in found.items())
+        yield (
+            f"utilsforecast over `evaluate`, {order} rows",
+            shown,
+            min(found["pandas"], found["Polars"]) / found["ours"],
+            "≥",
+            target,
+        )
+
+
+def csv() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "forecasts.csv"
+        retail(41_667)[0].iloc[:1_000_000, :5].round({"y": 1, "m0": 1, "m1": 1}).to_csv(file, index=False)
+        found = timed({"ours": partial(fcreport.load, file), "pandas": partial(pd.read_csv, file)})
+    yield (
+        "`load` over `pandas.read_csv`, a million rows",
+        f"{found['ours']:.2f} s, {found['pandas']:.2f} s",
+        found["ours"] / found["pandas"],
+        "≤",
+        2,
+    )
+
+
+def reports() -> Iterator[Row]:
+    if not DATA.is_dir():
+        print(f"Skipping the reports: they need {DATA}", file=sys.stderr)
+        return
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell("import pandas, seaborn, scipy.stats")])
+        nbformat.write(notebook, folder / "in.ipynb")
+
+        def stock() -> None:
+            command(BIN / "papermill", "-k", "python3", "-l", "python", folder / "in.ipynb", folder / "out.ipynb")
+            command(BIN / "jupyter", "nbconvert", "--to", "html", folder / "out.ipynb")
+
+        run = partial(command, BIN / "fcreport", "run", "--out", folder / "report", "--overwrite")
+        monthly = (DATA / "m3_monthly_forecasts.parquet", "--actuals", DATA / "m3_monthly_actuals.parquet")
+        found = timed(
+            {"stock": stock, "Dataset2": partial(run, DATA / "Dataset2.csv"), "M3 monthly": partial(run, *monthly)}, 3
+        )
+    for data, target in (("Dataset2", 1.5), ("M3 monthly", 3)):
+        shown = f"{found[data]:.1f} s, {found['stock']:.1f} s"
+        yield f"FEW-L1 on {data} over stock papermill and nbconvert", shown, found[data] / found["stock"], "≤", target
+
+
+def help_text() -> Iterator[Row]:
+    found = timed(
+        {
+            "ours": partial(command, BIN / "fcreport", "--help"),
+            "pandas": partial(command, sys.executable, "-c", "import pandas"),
+        },
+        9,
+    )
+    yield (
+        "`fcreport --help` over `import pandas`",
+        f"{found['ours']:.2f} s, {found['pandas']:.2f} s",
+        found["ours"] / found["pandas"],
+        "≤",
+        0.5,
+    )
+
+
+_MEMORY_PROBE = """
+import sys, pandas, fcreport.evaluation
+print(flush=True); sys.stdin.readline()
+frames = [pandas.read_pickle(name) for name in sys.argv[2:]]
+fcreport.evaluate(frames[0], actuals=frames[1], benchmark="m0", measures=sys.argv[1]).table
+"""
+
+
+def peak_memory(frames: tuple[pd.DataFrame, ...]) -> tuple[int, int]:
+    """Bytes held by a new interpreter after its imports, and at its peak while it loads and evaluates the frames."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = [str(Path(folder) / f"{number}.pickle") for number in range(len(frames))]
+        for frame, file in zip(frames, files, strict=True):
+            frame.to_pickle(file)
+        probe = psutil.Popen([sys.executable, "-c", _MEMORY_PROBE, ",".join(MEASURES), *files], stdin=-1, stdout=-1)
+        probe.stdout.readline()
+        idle = peak = probe.memory_info().rss
+        probe.stdin.close()
+        while probe.poll() is None:
+            peak = max(peak, probe.memory_info().rss)
+            time.sleep(0.001)
+    assert probe.returncode == 0
+    return idle, peak
+
+
+def scaling() -> Iterator[Row]:
+    small, large = retail(SERIES), retail(10 * SERIES)
+    found = timed({"small": partial(ours, *small), "large": partial(ours, *large)}, 3)
+    yield (
+        "Time for 1,000,000 series over 100,000",
+        f"{found['large']:.2f} s, {found['small']:.2f} s",
+        found["large"] / found["small"],
+        "≤",
+        12,
+    )
+    for frames in (small, large):
+        size, (idle, peak) = sum(frame.memory_usage(deep=True).sum() for frame in frames), peak_memory(frames)
+        what = f"Peak memory less the interpreter's, over the frames' size, {len(frames[0]) // 24:,} series"
+        yield what, f"{(peak - idle) / 1e6:,.0f} MB, {size / 1e6:,.0f} MB", (peak - idle) / size, "≤", 3
+
+
+def size() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        out = fcreport.run(*retail(SERIES), benchmark="m0", out=Path(folder) / "report")
+        megabytes = (out / "report.html").stat().st_size / 1e6
+        yield (
+            "HTML of a report on 100,000 series, in MB",
+            f"made in {time.perf_counter() - start:.0f} s",
+            megabytes,
+            "≤",
+            3,
+        )
+
+
+BENCHMARKS = {"peers": peers, "csv": csv, "reports": reports, "help": help_text, "scaling": scaling, "size": size}
+
+
+def main(names: list[str]) -> int:
+    compileall.compile_dir(Path(fcreport.__file__).parent, quiet=1)
+    print(
+        f"{os.cpu_count()} cores, {platform.system()} {platform.machine()}, Python {platform.python_version()}, pandas {pd.__version__}\n"
+    )
+    print("| Ratio | Measured | Result | Target |\n| --- | --- | ---: | ---: |")
+    missed = False
+    for name in names or BENCHMARKS:
+        for what, shown, ratio, sign, target in BENCHMARKS[name]():
+            holds = ratio >= target if sign == "≥" else ratio <= target
+            missed |= not holds
+            print(f"| {what} | {shown} | {ratio:.2f} | {sign} {target}{'' if holds else ' MISSED'} |", flush=True)
+    return missed
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
