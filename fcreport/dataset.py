@@ -64,6 +64,9 @@ def _distinct(values: np.ndarray) -> frozenset[int]:
     low, high = int(values.min()), int(values.max())
     if high - low < 2:
         return frozenset((low, high))
+    # The first rows of a regular panel have every value already.
+    if len(pd.unique(values[:10_000])) == high - low + 1:
+        return frozenset(range(low, high + 1))
     return frozenset(pd.unique(values).tolist())
 
 

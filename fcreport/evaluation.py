@@ -24,10 +24,11 @@ from fcreport.measures.summary import Plan, Summary, combine, summarise
 from fcreport.names import choose, flag, listing
 from fcreport.panel import Panel
 from fcreport.reading.loading import opened
-from fcreport.result import COLUMNS, Result
+from fcreport.result import Result
 from fcreport.sampling.slices import find_slices
 from fcreport.sampling.study import Study
 from fcreport.settings import REPORT, RUN, names_in
+from fcreport.threads import each
 
 _FIGURES_AT_ONCE = 5_000_000  # comparisons times series, which bounds memory when all pairs are compared
 
@@ -117,7 +118,9 @@ def _weighting(data: Dataset, weight: str | None) -> tuple[str | None, bool]:
 def estimated(study: Study, plan: Plan, summary: Summary, tested: bool = True) -> dict[str, pd.DataFrame]:
     """For each measure: values, intervals and tests, with a row for each slice and comparison."""
     with np.errstate(all="ignore"):
-        return {name: _estimate(study, plan, summary, measure_named(name), tested) for name in plan.measures}
+        measures = map(measure_named, plan.measures)
+        found = each(lambda measure: _estimate(study, plan, summary, measure, tested), measures, len(summary.labels))
+    return dict(zip(plan.measures, found, strict=True))
 
 
 def _estimate(study: Study, plan: Plan, summary: Summary, measure: Measure, tested: bool) -> pd.DataFrame:
@@ -165,8 +168,8 @@ def with_verdicts(estimates: dict[str, pd.DataFrame], plan: Plan) -> pd.DataFram
             for name, found in estimates.items()
         ]
     details = pd.concat(frames).sort_values(["slice", "comparison"], kind="stable", ignore_index=True)
-    details = details.reindex(columns=[*COLUMNS, *sorted(set(details.columns) - set(COLUMNS))])
-    return details.astype({"verdict": "str", "evidence": "str"})
+    untested = {"p_value": np.nan, **dict.fromkeys(("verdict", "evidence"), pd.Series(np.nan, details.index, "str"))}
+    return details.assign(**{name: blank for name, blank in untested.items() if name not in details})
 
 
 def _rules_in_effect(study: Study, plan: Plan, summary: Summary) -> Iterable[Finding]:

@@ -66,9 +66,17 @@ class Groups:
     def sum(self, values: np.ndarray) -> np.ndarray:
         """Sums along the last axis, in float64."""
         values = self.arranged(values).astype(np.float64, copy=False)
+        if self.width == 1:
+            return values
         if self.width and values.ndim == 1:
-            return np.einsum("ij->i", values.reshape(-1, self.width))  # three times as fast as reduceat
+            # Faster than reduceat. A matrix product is faster still alone, but BLAS's threads then fight ours.
+            return np.einsum("ij->i", values.reshape(-1, self.width))
         return np.add.reduceat(values, self.starts, axis=-1) if len(self) else values
+
+    def sum_of_products(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        if self.width and self.order is None:
+            return np.einsum("ij,ij->i", a.reshape(-1, self.width), b.reshape(-1, self.width))
+        return self.sum(a * b)
 
     def mean(self, values: np.ndarray) -> np.ndarray:
         return self.sum(values) / self.counts
@@ -145,8 +153,13 @@ def combined(*keys: np.ndarray) -> np.ndarray:
     return total
 
 
-def is_increasing(key: np.ndarray) -> bool:
-    return bool((key[1:] > key[:-1]).all())
+def is_increasing(*keys: np.ndarray) -> bool:
+    """Whether the rows of these keys are sorted and distinct, the first key being the slowest."""
+    *outer, last = (key for key in keys if key.strides != (0,) or key is keys[-1])
+    rises = last[1:] > last[:-1]
+    for key in reversed(outer):
+        rises = (key[1:] > key[:-1]) | (rises & (key[1:] == key[:-1]))
+    return bool(rises.all())
 
 
 def compacted(key: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

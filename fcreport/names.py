@@ -7,10 +7,12 @@ from collections.abc import Iterable
 
 from fcreport.errors import InputError
 
+_NOT_ALPHANUMERIC = re.compile(r"[\W_]+")
+
 
 def squash(name: object) -> str:
     """A name without case, accents, spaces or punctuation."""
-    return "".join(c for c in unicodedata.normalize("NFKD", str(name)).casefold() if c.isalnum())
+    return _NOT_ALPHANUMERIC.sub("", unicodedata.normalize("NFKD", str(name)).casefold())
 
 
 def natural_key(name: object) -> tuple[list[object], str]:

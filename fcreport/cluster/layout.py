@@ -44,7 +44,8 @@ class Layout:
         return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in kinds.items()})
 
     def frame(self, records: Records, chunk: int) -> pd.DataFrame:
-        found = columns_of(records.with_columns(row=records["row"].astype(np.int64) + (chunk << ROW_BITS)))
+        row = records["row"].astype(np.int64) + (chunk << ROW_BITS)
+        found = columns_of(records.with_columns(row=row, origin=records.origin))
         columns = {}
         for position, (key, kind) in enumerate(self.types.items()):
             column = found.get(key, np.full(len(records), np.nan))

@@ -23,6 +23,7 @@ from fcreport.reading.assembly import assembled
 from fcreport.reading.duplicates import Context
 from fcreport.reading.extraction import Extract, Source, extracted
 from fcreport.reading.finishing import finished, require_both
+from fcreport.reading.guessing import keep_labels_as_text
 from fcreport.reading.numbering import Pools, numbered, texts_in, timeline_of
 from fcreport.reading.numbers import sample_texts
 from fcreport.reading.period_options import located
@@ -57,6 +58,7 @@ class _Piece:
                     f"Column {column!r} is empty at the start of the data but not in {table.name}. "
                     "Give it a role with --forecast-column or --attributes, or leave it out with --ignore."
                 )
+        keep_labels_as_text(table, roles)
         return extracted(replace(self.pattern, number=self.file_number, table=table), self.settings)
 
 
@@ -71,7 +73,8 @@ class _Survey:
 
 
 def _head(table: Table) -> Table:
-    return replace(table, frame=table.frame.iloc[:ROWS_TO_GUESS_FROM].copy(), place="row {}".format)
+    frame = table.frame.assign(**table.as_text()) if table.as_text else table.frame
+    return replace(table, frame=frame.iloc[:ROWS_TO_GUESS_FROM].copy(), place="row {}".format, as_text=None)
 
 
 def _survey(table: Table, piece: _Piece) -> _Survey:

@@ -10,6 +10,7 @@ from fcreport.measures.average_relative import ENORMOUS, Contest, series_logs
 from fcreport.measures.measure import Measure
 from fcreport.measures.scores import OVER, UNDER, scores_for
 from fcreport.measures.summary import SliceSummary
+from fcreport.threads import each
 
 Record = dict[str, Any]
 
@@ -19,8 +20,8 @@ def evidence(measure: Measure, summary: SliceSummary, has_lag_zero: bool) -> lis
     by_row = {name: summary.row_scores(name) for name in scores_for(measure)}
     by_period = {name: summary.period_scores(name)[1] for name in by_row}
     logs = series_logs(summary.terms(measure.name), summary.rows) if measure.aggregator.per_unit else None
-    records = []
-    for position in range(len(summary.plan.comparisons)):
+
+    def of(position: int) -> Record:
         scores = {name: found["mean"][position] for name, found in by_row.items()}
         name = next(iter(scores))
         one_series = np.count_nonzero(~np.isnan(scores[name])) == 1
@@ -46,8 +47,9 @@ def evidence(measure: Measure, summary: SliceSummary, has_lag_zero: bool) -> lis
             "score_df": sized.df,
         }
         record["score_low"], record["score_high"] = sized.interval()
-        records.append(record)
-    return records
+        return record
+
+    return each(of, range(len(summary.plan.comparisons)), len(summary.rows.counts))
 
 
 def _on_series_logs(measure: Measure, logs: np.ndarray) -> Record:

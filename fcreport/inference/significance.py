@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft, special, stats
 
+from fcreport.groups import Groups
+
 CLEAR_SKEW, SKEW_LEVEL, SERIES_TO_JUDGE_SKEW = 1.0, 0.01, 8
 MIN_COSINE_TERMS = 2
 _EXACT_UP_TO = 50  # SciPy's own limit for the exact Wilcoxon distribution
@@ -74,6 +76,16 @@ def is_clearly_skewed(values: np.ndarray) -> bool:
     return bool(stats.skewtest(values).pvalue < SKEW_LEVEL)
 
 
+def _signed_rank_z(values: np.ndarray) -> float:
+    """SciPy's asymptotic Wilcoxon statistic, by one plain sort: SciPy's own took a tenth of a large evaluation."""
+    # Shifting a float's bits left drops its sign and keeps the order of sizes. The freed bit carries the sign along.
+    keys = np.sort((values.view(np.uint64) << np.uint64(1)) | (values > 0))
+    ties = Groups.of_runs(keys >> np.uint64(1))
+    ranks = ties.starts + (ties.counts + 1) / 2
+    balance = 2 * ties.sum(keys & np.uint64(1)) - ties.counts
+    return float((ranks * balance).sum() / np.sqrt((ranks * ranks * ties.counts).sum()))
+
+
 def location_test(logs: np.ndarray, finite_below: float) -> tuple[str, float, float]:
     """The papers' test that per-series logs centre on zero: its name, p-value and direction."""
     logs = _known(logs)
@@ -84,9 +96,7 @@ def location_test(logs: np.ndarray, finite_below: float) -> tuple[str, float, fl
         above = np.count_nonzero(untied > 0)
         return "sign", binomial_p(above, len(untied)), np.sign(2 * above - len(untied))
     if len(untied) > _EXACT_UP_TO:
-        # Sorted input makes SciPy's stable sort nearly free, and one tail gives the direction.
-        untied = untied[np.argsort(np.abs(untied))]
-        z = stats.wilcoxon(untied, alternative="greater", method="asymptotic").zstatistic
+        z = _signed_rank_z(untied)
         return "Wilcoxon", float(2 * special.ndtr(-abs(z))), np.sign(z)
     ranks = stats.rankdata(np.abs(untied))
     p_value = stats.wilcoxon(untied).pvalue if len(untied) > 1 else 1.0

@@ -114,9 +114,12 @@ class Mean(Aggregator):
     finish: Finish = unchanged
     limits: tuple[float, float] = (0.0, np.inf)
     in_units: bool = False
+    quick_total: CaseTerm | None = None  # a faster way to each row's sum, good unless some term is undefined
     how = "all cases pooled"
 
     def terms(self, errors: Errors) -> Terms:
+        if self.quick_total and np.isfinite(total := self.quick_total(errors)).all():
+            return {"total": total, "used": errors.block.rows.counts}
         total, used = row_sums(errors, self.term(errors))
         return {"total": total, "used": used}
 

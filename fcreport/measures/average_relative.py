@@ -9,7 +9,6 @@ from scipy import stats
 from fcreport.measures.aggregators import (
     SIGNED,
     Aggregator,
-    CaseTerm,
     Estimate,
     Finish,
     Rows,
@@ -27,14 +26,10 @@ DECIMALS_BEFORE_RANKING = 10
 UnitRatio = Callable[[Errors], Terms]
 
 
-def against_benchmark(loss: CaseTerm) -> UnitRatio:
+def against_benchmark(loss: str) -> UnitRatio:
     def ratio(errors: Errors) -> Terms:
-        units = errors.block.units
-        return {
-            "top": units.sum(errors.paired(loss(errors))),
-            "bottom": units.sum(errors.paired(loss(errors.benchmark))),
-            "used": errors.paired_counts(units),
-        }
+        top, bottom = errors.paired_totals(loss, errors.block.units)
+        return {"top": top, "bottom": bottom, "used": errors.paired_counts(errors.block.units)}
 
     return ratio
 
@@ -90,13 +85,15 @@ class AverageRelative(Aggregator):
             lowest = np.min(scaled, axis=1, where=kept, initial=np.inf, keepdims=True)
             highest = np.max(scaled, axis=1, where=kept, initial=-np.inf, keepdims=True)
             scaled = np.where(present, np.clip(scaled, lowest, highest), 0.0)
-        weight = 1.0 if rows.weight is None else rows.units.spread(rows.weight)
-        top, bottom = scaled * weight, terms["used"] * weight
-        total = np.sum(bottom, axis=1, where=kept)
-        centre = np.sum(top, axis=1, where=kept) / total
+        top, bottom = scaled, terms["used"]
+        if rows.weight is not None:
+            top, bottom = (values * rows.units.spread(rows.weight) for values in (top, bottom))
+        counted = True if kept.all() else kept
+        total = np.sum(bottom, axis=1, where=counted)
+        centre = np.sum(top, axis=1, where=counted) / total
         residuals = rows.units.sum(top - (top.sum(axis=1) / bottom.sum(axis=1))[:, None] * bottom)
         n_series = np.count_nonzero(rows.units.sum(defined), axis=1)
-        extras = {"zeros": terms["zero"].sum(axis=1) / present.sum(axis=1)}
+        extras = {}
         if "noise" in terms:
             extras["noise"] = np.sum(terms["noise"] * bottom, axis=1, where=kept) / total
         error = standard_error(residuals, total, n_series)

@@ -15,7 +15,7 @@ from fcreport.panel import Panel
 from fcreport.sampling.benchmarks import built
 from fcreport.sampling.slices import Slice, slice_codes
 
-BLOCK_CASES = 100_000
+BLOCK_CASES = 200_000
 FLOAT_NOISE = 1e-14
 
 Loss = Callable[[np.ndarray, np.ndarray], np.ndarray]
@@ -75,6 +75,14 @@ class Block:
         return np.abs(self.actual)
 
     @cached_property
+    def reciprocal_actual(self) -> np.ndarray:
+        return 1 / self.absolute_actual
+
+    @cached_property
+    def largest_noise(self) -> float:
+        return float(self.absolute_actual.max()) * FLOAT_NOISE
+
+    @cached_property
     def noise_floor(self) -> np.ndarray:
         return self.absolute_actual * FLOAT_NOISE
 
@@ -104,7 +112,7 @@ class Block:
 
     @cached_property
     def cell_counts(self) -> np.ndarray:
-        return self.cell_sums(np.ones(len(self.actual)), np.ones(len(self.rows)))
+        return np.full(self.rows.width, len(self.rows)) if self._is_grid else np.bincount(self.cells[0])
 
     def cell_sums(self, values: np.ndarray, row_factor: np.ndarray) -> np.ndarray:
         """Each cell's sum of values, each first multiplied by its row's factor."""
@@ -129,12 +137,13 @@ class Errors:
         self.method = method
         self.actual = block.actual
         self._benchmark = benchmark
+        self._totals: dict[tuple[str, bool], np.ndarray] = {}
         forecasts = block.panel.forecasts
         # Only the fallback naive benchmark is not among the forecasts, and only it can have gaps.
         self.forecast = forecasts[method] if method in forecasts else built(block.panel, "naive")
         self.error = self.actual - self.forecast
         self.absolute = np.abs(self.error)
-        if (noise := self.absolute <= block.noise_floor).any():
+        if not self.absolute.min() > block.largest_noise and (noise := self.absolute <= block.noise_floor).any():
             self.error[noise] = self.absolute[noise] = 0.0
 
     @property
@@ -158,6 +167,22 @@ class Errors:
         """The values in the cases that the benchmark also has."""
         gaps = self.benchmark.gaps
         return values if gaps is None else np.where(gaps, otherwise, values)
+
+    def total(self, loss: str, groups: Groups) -> np.ndarray:
+        """Each row's or unit's sum of the "absolute", "squared" or "custom" loss, which several measures share."""
+        key = loss, groups is self.block.rows
+        if key not in self._totals:
+            is_square = loss == "squared"
+            self._totals[key] = (
+                groups.sum_of_products(self.error, self.error) if is_square else groups.sum(getattr(self, loss))
+            )
+        return self._totals[key]
+
+    def paired_totals(self, loss: str, groups: Groups) -> tuple[np.ndarray, np.ndarray]:
+        """The method's and the benchmark's total, over the cases that both have."""
+        if self.benchmark.gaps is None:
+            return self.total(loss, groups), self.benchmark.total(loss, groups)
+        return groups.sum(self.paired(getattr(self, loss))), groups.sum(self.paired(getattr(self.benchmark, loss)))
 
     def paired_counts(self, groups: Groups) -> np.ndarray:
         gaps = self.benchmark.gaps

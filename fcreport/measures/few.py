@@ -66,7 +66,7 @@ def _root(logs: np.ndarray) -> np.ndarray:
 
 _accuracy = partial(Measure, source=DG, needs="benchmark", caveat=_ZEROS, question="accuracy", neutral=1.0)
 _bias = partial(Measure, source=DG, judges="bias")
-_squared_ratio = against_benchmark(lambda c: c.squared)
+_squared_ratio = against_benchmark("squared")
 _SHARE = (0.0, 1.0)
 
 _HEADLINE = [
@@ -74,7 +74,7 @@ _HEADLINE = [
         "AvgRelMAE",
         "Average relative MAE",
         "gmean(MAE / MAE*)",
-        AverageRelative(against_benchmark(lambda c: c.absolute)),
+        AverageRelative(against_benchmark("absolute")),
         source=DF,
     ),
     _accuracy(
@@ -129,7 +129,7 @@ MEASURES = [
         "AvgRelP",
         "Average relative performance under your own loss",
         "gmean(mean loss / mean loss*)",
-        AverageRelative(against_benchmark(lambda c: c.custom)),
+        AverageRelative(against_benchmark("custom")),
         loss="custom",
     ),
     Measure(

@@ -16,6 +16,10 @@ def absolute_percentage(c: Errors) -> np.ndarray:
     return c.absolute / c.block.absolute_actual
 
 
+def _percentage_total(c: Errors) -> np.ndarray:
+    return c.block.rows.sum_of_products(c.absolute, c.block.reciprocal_actual)
+
+
 def _squared(c: Errors) -> np.ndarray:
     return np.square(absolute_percentage(c))
 
@@ -47,7 +51,12 @@ _NOT_SYMMETRIC = "Runs from 0 to 200. Undefined where actual and forecast are bo
 _SKEWED = "Skewed: it shows unbiased forecasts as too high."
 
 MEASURES = [
-    _measure("MAPE", "Mean absolute percentage error", "100 mean(|e / y|)", Mean(absolute_percentage, percent)),
+    _measure(
+        "MAPE",
+        "Mean absolute percentage error",
+        "100 mean(|e / y|)",
+        Mean(absolute_percentage, percent, quick_total=_percentage_total),
+    ),
     _measure("MdAPE", "Median absolute percentage error", "100 median(|e / y|)", Middle(absolute_percentage, percent)),
     _measure(
         "TrimmedMAPE",

@@ -50,7 +50,7 @@ def _series_beats(loss: CaseTerm) -> SeriesFigure:
 
 _mae_ratio = partial(ratio_of, lambda c: c.absolute, lambda c: c.benchmark.absolute)
 _mse_ratio = partial(ratio_of, lambda c: c.squared, lambda c: c.benchmark.squared)
-_contest = partial(Contest, against_benchmark(lambda c: c.absolute))
+_contest = partial(Contest, against_benchmark("absolute"))
 _percent_better = partial(_measure, unit="percent", ideal=100, caveat="Says nothing of size; a tie is not a win.")
 
 MEASURES = [

@@ -23,23 +23,25 @@ def scores_for(measure: Measure) -> tuple[str, ...]:
 def score(name: str, errors: Errors) -> tuple[Terms, Terms]:
     """By row: the "mean" score, and whether any case "differs" from what it is held against. By cell: "sum" and "n"."""
     block, rows = errors.block, errors.block.rows
-    counts, gaps = rows.counts, None
+    counts, gaps, error = rows.counts, None, errors.total("absolute", rows)
+    differs = error > 0
     if name in _LOSSES:
-        own, other = (errors.paired(getattr(one, _LOSSES[name])) for one in (errors, errors.benchmark))
-        counts, values = errors.paired_counts(rows), own - other
-        scale = (rows.sum(own) + rows.sum(other)) / counts
-        distance = errors.paired(errors.error - errors.benchmark.error)
-        differs = rows.sum(np.abs(distance, out=distance)) > _NOISE * rows.sum(errors.absolute)
-        gaps = errors.benchmark.gaps
+        loss, gaps, counts = _LOSSES[name], errors.benchmark.gaps, errors.paired_counts(rows)
+        own, other = errors.paired_totals(loss, rows)
+        values = errors.paired(getattr(errors, loss) - getattr(errors.benchmark, loss))
+        total, scale = own - other, (own + other) / counts
+        # Unequal losses settle it at once. Equal ones may come from errors of opposite sign.
+        differs = np.abs(total) > _NOISE * own
+        if errors is not errors.benchmark and not differs.all():
+            differs |= rows.sum(np.abs(errors.paired(errors.error - errors.benchmark.error))) > _NOISE * error
     elif name == MEAN_BIAS:
         values, scale = -errors.error, rows.mean(np.abs(errors.forecast))
         # A series forecast at zero throughout is scaled by its actuals.
-        scale = np.where(scale > 0, scale, rows.mean(block.absolute_actual))
-        differs = rows.sum(errors.absolute) > 0
+        total, scale = rows.sum(values), np.where(scale > 0, scale, rows.mean(block.absolute_actual))
     else:
         values = (errors.error < 0 if name == OVER else errors.error > 0) - 0.5
-        scale, differs = np.ones(len(rows)), rows.sum(errors.absolute) > 0
+        total, scale = rows.sum(values), np.ones(len(rows))
     factor = np.where(scale > 0, 1 / scale, 0.0)
-    mean = np.round(rows.sum(values) * factor / counts, 12)
     cases = block.cell_counts if gaps is None else block.cell_sums(1.0 - gaps, np.ones(len(rows)))
-    return {"mean": mean, "differs": differs}, {"sum": block.cell_sums(values, factor), "n": cases}
+    by_row = {"mean": np.round(total * factor / counts, 12), "differs": differs}
+    return by_row, {"sum": block.cell_sums(values, factor), "n": cases}

@@ -13,6 +13,7 @@ from fcreport.measures.block import Block, Rules, runs_of_series
 from fcreport.measures.catalogue import measure_named
 from fcreport.measures.scores import score, scores_for
 from fcreport.panel import Panel
+from fcreport.threads import each
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,9 @@ class SliceSummary:
 
 def summarise(panel: Panel, plan: Plan) -> Summary | None:
     with np.errstate(all="ignore"):  # undefined cases are expected; each aggregator counts its own
-        return combine([_summarise_block(Block(run, plan.rules), plan) for run in runs_of_series(panel)])
+        # A user's own loss may not be safe to call from two threads.
+        size = 0 if plan.rules.custom_loss else len(panel)
+        return combine(each(lambda run: _summarise_block(Block(run, plan.rules), plan), runs_of_series(panel), size))
 
 
 def _summarise_block(block: Block, plan: Plan) -> Summary:
@@ -148,7 +151,9 @@ def combine(summaries: Sequence[Summary | None]) -> Summary | None:
         return present[0] if present else None
 
     def joined(part: str) -> dict[str, Terms]:
-        return {name: _joined([getattr(one, part)[name] for one in present]) for name in getattr(present[0], part)}
+        names, size = getattr(present[0], part), sum(len(one.labels) for one in present)
+        found = each(lambda name: _joined([getattr(one, part)[name] for one in present]), names, size)
+        return dict(zip(names, found, strict=True))
 
     return Summary(
         labels=present[0].labels.append([one.labels for one in present[1:]]),

@@ -1,6 +1,5 @@
 """Sentences of the FEW reports that are about more than one row."""
 
-
 import pandas as pd
 
 from fcreport.analyses.ranking import Ranking

@@ -50,7 +50,9 @@ def assembled(
         history, found = reconciled(stacked([forecasts.only_actuals(), actuals]), context)
         findings += found
         actual = history.at(series, period)
-    agree = np.array_equal(forecasts["period"] - forecasts["horizon"], forecasts["origin"])
+    agree = "origin" not in forecasts.columns or np.array_equal(
+        forecasts["period"] - forecasts["horizon"], forecasts["origin"]
+    )
     panel = Panel(
         labels=_display_names(labels, len(keys)),
         series=series,
@@ -68,18 +70,18 @@ def assembled(
 
 def _cases(records: Records) -> tuple[np.ndarray | None, np.ndarray]:
     """Each row's case and a row of each case; None if the rows are the cases already."""
-    key = combined(records["series"].codes, records["horizon"], records["period"])
-    return (None, np.empty(0, dtype=np.int64)) if is_increasing(key) else compacted(key)
+    keys = records["series"].codes, records["horizon"], records["period"]
+    return (None, np.empty(0, dtype=np.int64)) if is_increasing(*keys) else compacted(combined(*keys))
 
 
 def _distinct_actuals(actuals: Records, context: Context, findings: list[Finding]) -> Records:
-    key = combined(actuals["series"].codes, actuals["period"])
-    if is_increasing(key):
+    keys = actuals["series"].codes, actuals["period"]
+    if is_increasing(*keys):
         return actuals
-    slots, holders = compacted(key)
+    slots, holders = compacted(combined(*keys))
     if len(holders) == len(actuals):
         return actuals.take(holders)
-    snapshot = [actuals["origin"]] if context.policy == "sum" else [actuals["origin"], actuals["source"]]
+    snapshot = [actuals.origin] if context.policy == "sum" else [actuals.origin, actuals["source"]]
     slots, holders = compacted(combined(slots, *snapshot))
     if len(holders) < len(actuals):
         actuals, found = one_row_each(actuals, slots, context)
@@ -95,10 +97,8 @@ def _all_earlier(actuals: Records, series: np.ndarray, period: np.ndarray) -> bo
     runs, cases = Groups.of_runs(codes), Groups.of_runs(series)
     first_case = np.full(len(actuals["series"].texts), np.iinfo(np.int32).max)
     first_case[cases.first(series)] = cases.first(period)
-    rises = actuals["period"][1:] > actuals["period"][:-1]
-    rises[runs.starts[1:] - 1] = True
-    owners = runs.first(codes)
-    return is_increasing(owners) and rises.all() and bool((runs.last(actuals["period"]) < first_case[owners]).all())
+    precede = (runs.last(actuals["period"]) < first_case[runs.first(codes)]).all()
+    return bool(precede) and is_increasing(codes, actuals["period"])
 
 
 def _sorted_actuals(actuals: Records) -> Actuals:

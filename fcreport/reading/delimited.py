@@ -1,9 +1,10 @@
-"""CSV and its kin. Every cell is read as text; roles decide later which are numbers."""
+"""CSV and its kin. Cells are read as text; roles decide later which are numbers."""
 
 import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -14,13 +15,14 @@ from pyarrow import csv as arrow_csv
 
 from fcreport.errors import InputError
 from fcreport.findings import Finding
-from fcreport.reading import headers, limits
+from fcreport.reading import headers, limits, vocabulary
 from fcreport.reading.encodings import as_utf8
 from fcreport.reading.table import Table
 from fcreport.settings import Settings
 
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 HEAD_BYTES = 2_000_000
+BYTES_TO_PARSE_EARLY = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ def sniff(name: str, text: bytes, chosen: str | None) -> Dialect:
         raise InputError(f"{name} is empty. Export it again.")
     if (
         re.match(rb"\s*(<\?xml|<!doctype|<html|<table|%PDF|[\[{]\s*[\"{\[])", head, re.I)
-        or head.count(0) > len(head) / 20
+        or head[:4_000].count(0) > len(head[:4_000]) / 20
     ):
         raise InputError(
             f"{name} is not CSV, a workbook or Parquet. Open it in a spreadsheet and save it as xlsx or CSV."
@@ -67,9 +69,11 @@ def sniff(name: str, text: bytes, chosen: str | None) -> Dialect:
             found.append((0, []))
         return found
 
-    options = {candidate: first_records(candidate) for candidate in ([separator] if separator else SEPARATORS)}
-    separator = max(options, key=lambda candidate: max(headers.header_score(row) for _, row in options[candidate]))
-    ends, rows = zip(*options[separator], strict=True)
+    possible = [separator] if separator else [one for one in SEPARATORS if one.encode() in head] or [","]
+    separator = possible[0]
+    if len(possible) > 1:
+        separator = max(possible, key=lambda one: max(headers.header_score(row) for _, row in first_records(one)))
+    ends, rows = zip(*first_records(separator), strict=True)
     header = headers.find_header(rows)
     limits.check_columns(name, len(rows[header]))
     if len(rows[header]) < 2:
@@ -85,12 +89,18 @@ def read_delimited(name: str, title: str, raw: bytes, settings: Settings) -> Tab
     text, encoding, findings = as_utf8(name, raw, settings.encoding)
     dialect = sniff(name, text, settings.separator)
     findings += dialect.findings
+    frame, as_text = None, None
+    if len(text) > BYTES_TO_PARSE_EARLY and settings.decimal != "comma" and (types := _plain_numbers(text, dialect)):
+        with suppress(pa.ArrowInvalid):
+            frame, as_text = _read_regular(text, dialect, types), partial(_read_regular, text, dialect, {})
     try:
-        frame = _read_regular(text, dialect)
+        frame = _read_regular(text, dialect, {}) if frame is None else frame
     except pa.ArrowInvalid:
         frame = _read_ragged(name, text, dialect, findings)
     form = f"{encoding} text, separated by {SEPARATORS.get(dialect.separator, repr(dialect.separator))}"
-    return Table(name, title, frame, form, partial(_line_of, text, dialect), dialect.separator, findings=findings)
+    return Table(
+        name, title, frame, form, partial(_line_of, text, dialect), dialect.separator, as_text, findings=findings
+    )
 
 
 def _line_of(text: bytes, dialect: Dialect, row: int) -> str:
@@ -98,7 +108,26 @@ def _line_of(text: bytes, dialect: Dialect, row: int) -> str:
     return f"line {(ends[-1] if ends else dialect.header_lines) + 1}"
 
 
-def _read_regular(text: bytes, dialect: Dialect) -> pd.DataFrame:
+def _plain_numbers(text: bytes, dialect: Dialect) -> dict[str, pa.DataType]:
+    """The columns that Arrow may try to parse itself, which saves a third of the time on a large, clean file."""
+    rows = [row for _, row in islice(_records(text[:HEAD_BYTES], dialect.separator, dialect.header_lines), 40)]
+    types = {}
+    for name, cells in zip(dialect.names, zip(*rows, strict=False), strict=False):
+        is_label = (
+            vocabulary.is_known(name)
+            and vocabulary.actual_rank(name) is None
+            and not vocabulary.sounds_like_forecast(name)
+        )
+        if is_label or not all(re.fullmatch(r"(-?(0|[1-9]\d*)(\.\d+)?)?", cell) for cell in cells):
+            continue
+        if any(re.search(r"\.(\d\d?|\d{4,})$", cell) for cell in cells):  # not the point of 1.234
+            types[name] = pa.float64()
+        elif any(cells) and not any("." in cell for cell in cells):
+            types[name] = pa.int64()
+    return types
+
+
+def _read_regular(text: bytes, dialect: Dialect, types: dict[str, pa.DataType]) -> pd.DataFrame:
     quoted = b'"' in text
     if quoted and (f'{dialect.separator} "'.encode() in text[:HEAD_BYTES] or text.count(b'"') % 2):
         raise pa.ArrowInvalid("quotes that Arrow would misread")
@@ -108,9 +137,11 @@ def _read_regular(text: bytes, dialect: Dialect) -> pd.DataFrame:
         arrow_csv.ReadOptions(column_names=dialect.names, block_size=4 * 2**20),
         arrow_csv.ParseOptions(delimiter=dialect.separator, newlines_in_values=quoted, ignore_empty_lines=False),
         arrow_csv.ConvertOptions(
-            column_types=dict.fromkeys(dialect.names, pa.large_string()), null_values=[""], strings_can_be_null=True
+            column_types=dict.fromkeys(dialect.names, pa.large_string()) | types,
+            null_values=[""],
+            strings_can_be_null=True,
         ),
-    ).to_pandas()
+    ).to_pandas(split_blocks=True)
 
 
 def _read_ragged(name: str, text: bytes, dialect: Dialect, findings: list[Finding]) -> pd.DataFrame:

@@ -99,7 +99,7 @@ def reconciled(records: Records, context: Context) -> tuple[Actuals, list[Findin
         return Actuals(series[holders], period[holders], chosen), []
 
     rows = np.flatnonzero(np.isin(ranks, disputed))
-    origin, source = records["origin"][rows].astype(np.int64), records["source"][rows]
+    origin, source = records.origin[rows].astype(np.int64), records["source"][rows]
     # A review of a past period takes the last snapshot up to it, or failing that the first one after.
     recency = origin if context.as_of is None else np.where(origin > context.as_of, -(2**40) - origin, origin)
     snapshot = (source, recency, source >= context.first_actuals_source)

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from fcreport.reading.roles import Roles
 from fcreport.reading.rows import data_rows
 from fcreport.reading.table import Coded, Table, coded, joined
 from fcreport.settings import Settings
+from fcreport.threads import each
 
 SINGLE_SERIES, SINGLE_METHOD = "Series", "Forecast"
 
@@ -43,8 +45,14 @@ class Extract:
 
 def extracted(source: Source, settings: Settings) -> Extract:
     table, roles, frame = source.table, source.roles, source.table.frame
-    figures = {name: numbers(frame[name], source.decimal) for name in roles.values}
-    labels = {name: _labels(frame[name], name in roles.period) for name in roles.identifiers}
+
+    def read(name: str) -> Any:
+        column = columns_by_name[name]
+        return _labels(column, name in roles.period) if name in roles.identifiers else numbers(column, source.decimal)
+
+    columns_by_name = {name: frame[name] for name in (*roles.identifiers, *roles.values)}
+    figures = dict(zip(columns_by_name, each(read, columns_by_name, len(frame)), strict=True))
+    labels = {name: figures.pop(name) for name in roles.identifiers}
     wanted, findings = data_rows(table, roles, labels, figures, settings.keep_totals)
     marked = sum(column.marked_missing for column in figures.values())
     findings.append(Finding("Cells marked as missing (NA, -, and the like), taken as blank", marked))
@@ -184,7 +192,11 @@ def _refuse_blank(source: Source, records: Records, role: str) -> None:
 
 def _with_horizons(source: Source, records: Records, are_forecasts: bool) -> Records:
     """With horizons as numbers, and only the texts in use. Rows of actuals need no origin or horizon."""
-    columns = {name: one.used() if isinstance(one, Coded) else one for name, one in records.columns.items()}
+    has_every_row = len(records) == len(source.table.frame) and not source.roles.across
+    columns = {
+        name: one.used() if isinstance(one, Coded) and not has_every_row else one
+        for name, one in records.columns.items()
+    }
     records = records.with_columns(**columns)
     if "origin" in columns and are_forecasts:
         _refuse_blank(source, records, "origin")

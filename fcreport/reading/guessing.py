@@ -16,13 +16,25 @@ from fcreport.settings import Settings
 
 WIDESPREAD = 0.2  # the share of repeated rows that points to a missing key, not to a slip
 FAR_FROM_ACTUALS = 10
-_ROWS_COMPARED = 5_000
+_ROWS_COMPARED = 1_000
 
 
 def guess_roles(table: Table, settings: Settings, only_actuals: bool) -> Roles:
     if table.frame.empty:
         raise InputError(f"{table.name} has no rows of data, only {quoted(table.frame.columns) or 'nothing'}.")
-    return _Guess(table, settings, only_actuals).roles()
+    roles = _Guess(table, settings, only_actuals).roles()
+    if table.as_text and keep_labels_as_text(table, roles):
+        roles = _Guess(table, settings, only_actuals).roles()
+    return roles
+
+
+def keep_labels_as_text(table: Table, roles: Roles) -> bool:
+    """Read a table again if one of its keys was parsed as a number, since 1.10 and 1.1 are different keys."""
+    labels = [*roles.identifiers, *(name for name in roles.attributes if name not in roles.numeric_attributes)]
+    if table.as_text is None or all(table.frame[name].dtype.kind not in "if" for name in labels):
+        return False
+    table.frame, table.as_text = table.frame.assign(**table.as_text()), None
+    return True
 
 
 def names_the_actuals(text: str, settings: Settings) -> bool:
@@ -34,7 +46,8 @@ class _Guess:
         self.table, self.frame, self.settings = table, table.frame, settings
         self.found = Roles(only_actuals=only_actuals)
         self.free = list(self.frame.columns)
-        self.numeric = {column for column in self.free if is_numeric(self.frame[column])}
+        self.samples = {column: sample_texts(self.frame[column]) for column in self.free}
+        self.numeric = {column for column in self.free if is_numeric(self.frame[column], self.samples[column])}
 
     def roles(self) -> Roles:
         self._take_named_by_options()
@@ -64,11 +77,11 @@ class _Guess:
         return [column for column in self.free if column in self.numeric]
 
     def _holds_dates(self, column: str) -> bool:
-        texts = sample_texts(self.frame[column])[:50]
+        texts = self.samples[column][:30]
         return 2 * sum(map(is_dated, texts)) > len(texts)
 
     def _holds_periods(self, column: str) -> bool:
-        texts = sample_texts(self.frame[column])[:50]
+        texts = self.samples[column][:30]
         return 2 * sum(bool(readings(text)) for text in texts) > len(texts)
 
     def _names_actual_rows(self, column: str) -> bool:
@@ -90,7 +103,7 @@ class _Guess:
 
     def _set_aside_useless(self) -> None:
         for column in list(self.free):
-            if not sample_texts(self.frame[column]):
+            if not self.samples[column]:
                 self.found.unused[self._take(column)[0]] = "empty"
 
     def _take_time_columns(self) -> None:
@@ -119,7 +132,7 @@ class _Guess:
         found.horizon = found.horizon or self._take_one(next(iter(self._named(known.HORIZON)), None))
 
     def _has_years(self, column: str) -> bool:
-        texts = sample_texts(self.frame[column])[:50]
+        texts = self.samples[column][:30]
         return 2 * sum(any(one.grain != "integer" for one in readings(text).values()) for text in texts) > len(texts)
 
     def _take_keys_and_method(self) -> None:
@@ -249,18 +262,21 @@ class _Guess:
         doubtful = [column for column in pool if not known.sounds_like_forecast(column)]
         if not self.found.actual or not doubtful or len(pool) == 1:
             return pool
-        rows = self.frame.iloc[:: max(1, len(self.frame) // _ROWS_COMPARED)]
+        stride = len(self.frame) // _ROWS_COMPARED | 1
 
-        def read(column: str) -> pd.Series:
-            both = (numbers(rows[column], mark).values for mark in ".,")
-            return pd.Series(min(both, key=lambda values: np.isnan(values).sum()))
+        def read(column: str) -> np.ndarray:
+            cells = self.frame[column].iloc[::stride]
+            if (found := numbers(cells, ".")).unreadable is None:
+                return found.values
+            return min(found.values, numbers(cells, ",").values, key=lambda values: np.isnan(values).sum())
 
-        def is_unlike(values: pd.Series, actual: pd.Series) -> bool:
-            sizes = values.abs().mean(), actual.abs().mean()
+        def is_unlike(values: np.ndarray, actual: np.ndarray) -> bool:
+            both = ~np.isnan(values + actual)
+            sizes = np.abs(values[both]).sum(), np.abs(actual[both]).sum()
             if not min(sizes) > 0 or max(sizes) < FAR_FROM_ACTUALS * min(sizes):
                 return False
             with np.errstate(all="ignore"):
-                return not values.rank().corr(actual.rank(), min_periods=3) > 0.5
+                return not pd.Series(values[both]).rank().corr(pd.Series(actual[both]).rank(), min_periods=3) > 0.5
 
         actual = read(self.found.actual)
         unlike = [column for column in doubtful if is_unlike(read(column), actual)]
@@ -314,8 +330,7 @@ class _Guess:
         found.numeric_attributes = [
             column
             for column in found.attributes
-            if column in self.numeric
-            and not any(t[0] == "0" and t[1:2].isdigit() for t in sample_texts(self.frame[column]))
+            if column in self.numeric and not any(t[0] == "0" and t[1:2].isdigit() for t in self.samples[column])
         ]
 
     def _check(self) -> None:

@@ -1,5 +1,6 @@
 """Finding the header among a table's first rows, and naming its columns."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -22,7 +23,7 @@ def header_score(row: Sequence[Any]) -> float:
         return float("-inf")
     figures = [cell for cell in cells if looks_like_number(cell)]
     names = {cell for cell in cells if cell not in figures}
-    known = sum(len(name) < 40 and vocabulary.is_known(name) for name in names)
+    known = sum(len(name) < 40 and not re.search(r"\d{3}", name) and vocabulary.is_known(name) for name in names)
     return len(names) + 3 * known + (len(figures) if _are_headings(figures) else -len(figures))
 
 

@@ -19,6 +19,7 @@ from fcreport.reading.periods import UnreadablePeriod
 from fcreport.reading.records import constant_text, stacked
 from fcreport.reading.sources import date_in_name, note_on, read_sources
 from fcreport.settings import DATA, ENGINE, Settings, names_in
+from fcreport.threads import each
 
 
 def load(data: Any, actuals: Any = None, **options: Any) -> Dataset:
@@ -68,7 +69,7 @@ def _read_on_cluster(settings: Settings) -> Dataset:
 
 def _read_here(settings: Settings) -> Dataset:
     sources, findings = read_sources(settings)
-    extracts = [extracted(source, settings) for source in sources]
+    extracts = each(lambda one: extracted(one, settings), sources, max(len(one.table.frame) for one in sources))
     has_actuals = any(len(one.actuals) or one.source.roles.actual for one in extracts)
     require_both(sources, any(len(one.forecasts) for one in extracts), has_actuals)
     try:

@@ -62,7 +62,7 @@ def numbered(extract: Extract, timeline: Timeline) -> tuple[Records, Records, li
         if (late := forecasts["horizon"] < 0).any():
             findings.append(Finding("Forecasts made after their period, set aside", int(late.sum())))
             actuals, forecasts = stacked([actuals, forecasts.take(late).only_actuals()]), forecasts.take(~late)
-        disagree = int((forecasts["period"] - forecasts["origin"] != forecasts["horizon"]).sum())
+        disagree = int((forecasts["period"] - forecasts.origin != forecasts["horizon"]).sum())
         detail = "The horizon is used as given; built benchmarks follow the origin."
         findings.append(Finding("Rows whose horizon is not their period minus their origin", disagree, detail))
     return forecasts, actuals, findings
@@ -71,7 +71,9 @@ def numbered(extract: Extract, timeline: Timeline) -> tuple[Records, Records, li
 def _numbered(records: Records, timeline: Timeline, pool: str) -> Records:
     def numbers(column: Coded, pool: str) -> np.ndarray:
         known = timeline.numbers.get(pool, {})
-        return np.array([known.get(text, 0) for text in column.texts.tolist()], dtype=np.int32).take(column.codes)
+        periods = np.array([known.get(text, 0) for text in column.texts.tolist()], dtype=np.int32)
+        in_order = len(periods) and (np.diff(periods) == 1).all()  # adding is cheaper than looking up
+        return column.codes.astype(np.int32, copy=False) + periods[0] if in_order else periods.take(column.codes)
 
     given = records.columns
     horizon = np.nan_to_num(given["horizon"], nan=1).astype(np.int32) if "horizon" in given else None
@@ -88,6 +90,5 @@ def _numbered(records: Records, timeline: Timeline, pool: str) -> Records:
         horizon = constant(np.int32(1), len(records)) if origin is None else period - origin
     # Two days of one month are different rows, although they share a period.
     stamp = given.get("period") or constant_text("", len(records))
-    return records.with_columns(
-        period=period, horizon=horizon, origin=period - horizon if origin is None else origin, stamp=stamp
-    )
+    stated = {} if origin is None else {"origin": origin}
+    return records.with_columns(period=period, horizon=horizon, stamp=stamp, **stated)

@@ -19,7 +19,7 @@ MISSING = ["", "na", "n/a", "n.a.", "#n/a", "#na", "#nv", "nan", "null", "none",
 LARGEST = 1e150  # its square is still a float
 _CURRENCY = r"[$€£¥₹]|\b(?:USD|EUR|GBP|CHF)\b"
 _LOOSE = re.compile(rf"(?:{_CURRENCY}|[\s(+\-−])*[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?(?:{_CURRENCY}|[\s)\-])*")
-_SAMPLE = 400
+_SAMPLE, _RUNS = 100, 5
 
 
 @dataclass(frozen=True)
@@ -33,19 +33,29 @@ def looks_like_number(text: str) -> bool:
     return bool(_LOOSE.fullmatch(text))
 
 
+def spaced(rows: pd.Series, count: int) -> pd.Series:
+    """About this many rows of a column, from all through it."""
+    stride = len(rows) // count | 1
+    if len(rows) < 100 * count or not is_text(rows):
+        return rows.iloc[::stride]
+    # Taking scattered rows from Arrow text copies the whole column first; a few runs of rows cost nothing.
+    run = count // _RUNS
+    return pd.concat([rows.iloc[start : start + run] for start in range(0, len(rows), stride * run)])
+
+
 def sample_texts(column: pd.Series) -> list[str]:
     """Some cells that are not blank, from all through the column."""
-    texts = [cell_text(cell) for cell in column.iloc[:: max(1, len(column) // _SAMPLE)]]
+    texts = [cell_text(cell) for cell in spaced(column, _SAMPLE).tolist()]
     if sum(map(bool, texts)) < 10 and len(column) > len(texts):
         texts = [cell_text(cell) for cell in column.dropna().drop_duplicates().iloc[:_SAMPLE]]
     return [text for text in texts if text]
 
 
-def is_numeric(column: pd.Series) -> bool:
+def is_numeric(column: pd.Series, sample: list[str]) -> bool:
     """Mostly numbers. A stray word then gets an error of its own, and does not turn the column into text."""
     if column.dtype.kind in "iuf":
         return True
-    texts = [text for text in sample_texts(column) if text.lower() not in MISSING]
+    texts = [text for text in sample if text.lower() not in MISSING]
     return 2 * sum(map(looks_like_number, texts)) > len(texts)
 
 
@@ -112,14 +122,16 @@ def numbers(column: pd.Series, mark: str) -> Numbers:
 
 
 def _finite(values: np.ndarray, unreadable: np.ndarray | None = None, marked_missing: int = 0) -> Numbers:
-    if len(values) and (np.fmax.reduce(values) > LARGEST or np.fmin.reduce(values) < -LARGEST):
+    with np.errstate(all="ignore"):
+        is_tame = np.einsum("i,i->", values, values) <= LARGEST  # one pass settles most columns
+    if not is_tame and (np.abs(values) > LARGEST).any():
         absurd = np.abs(values) > LARGEST
         values, unreadable = np.where(absurd, np.nan, values), absurd if unreadable is None else absurd | unreadable
     return Numbers(values, unreadable, marked_missing)
 
 
 def _floats(text: pa.Array) -> np.ndarray:
-    return np.asarray(pc.fill_null(text.cast(pa.float64()), np.nan))
+    return np.asarray(text.cast(pa.float64()))  # nulls become NaN
 
 
 def _parsed(text: pa.Array, mark: str) -> Numbers:

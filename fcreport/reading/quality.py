@@ -11,9 +11,11 @@ from fcreport.groups import Groups
 from fcreport.names import listing
 from fcreport.panel import Panel
 from fcreport.parts import Parts
+from fcreport.threads import each
 
 LEAKAGE_SHARE, CASES_TO_JUDGE = 0.9, 3
 _STEPS_IN_TENFOLD = 10
+_CASES_PROBED = 10_000  # with no exact forecast among so many, there is no leakage to count
 _WHOLE_METHOD_OFF, _ONE_SERIES_OFF = 9, 20  # in steps: about 8 times, and 100 times
 
 Tally = Counter[tuple[object, ...]]
@@ -26,21 +28,31 @@ def _tally(panel: Panel) -> tuple[Tally, dict[str, list[str]]]:
     tally["negative", "actuals"] = int(np.count_nonzero(actual < 0))
     size = np.abs(actual) if tally["negative", "actuals"] else actual
     totals = series.sum(size)
-    for method, forecast in panel.forecasts.items():
-        negative = int(np.count_nonzero(forecast < 0))
-        tally["negative", "forecasts"] += negative
+
+    stride = len(panel) // _CASES_PROBED | 1
+
+    def of_method(method: str) -> Tally:
+        forecast = panel.forecasts[method]
+        negative = 0 if forecast.min(initial=0) >= 0 else int(np.count_nonzero(forecast < 0))
         own_size = np.abs(forecast) if negative else forecast
         own, level, compared = series.sum(own_size), totals, informative
         if np.isnan(own + totals).any():
             both = ~np.isnan(forecast + actual)
             own, level = (series.sum(np.where(both, values, 0.0)) for values in (own_size, size))
             compared = informative & both
-        tally["compared", method] = int(np.count_nonzero(compared))
-        tally["equal", method] = int(np.count_nonzero((forecast == actual) & compared))
         positive = (own > 0) & (level > 0)
         steps = np.rint(_STEPS_IN_TENFOLD * (np.log10(own[positive]) - np.log10(level[positive]))).astype(int)
         lowest = steps.min(initial=0)
-        tally.update({("ratio", method, i + lowest): n for i, n in enumerate(np.bincount(steps - lowest)) if n})
+        found: Tally = Counter(
+            {("ratio", method, i + lowest): n for i, n in enumerate(np.bincount(steps - lowest)) if n}
+        )
+        found["negative", "forecasts"] = negative
+        found["compared", method] = int(np.count_nonzero(compared))
+        if (forecast[::stride] == actual[::stride]).any():
+            found["equal", method] = int(np.count_nonzero((forecast == actual) & compared))
+        return found
+
+    tally = sum(each(of_method, panel.forecasts, len(panel)), tally)
     unmatched = _unmatched(panel, series)
     tally.update({("unmatched", side): len(codes) for side, codes in unmatched.items()})
     tally["series",] = len(series)

@@ -39,6 +39,11 @@ class Records:
     def __getitem__(self, name: str) -> Any:
         return self.columns[name]
 
+    @property
+    def origin(self) -> np.ndarray:
+        """Of numbered records. It is stored only where the data states it."""
+        return self["origin"] if "origin" in self.columns else self["period"] - self["horizon"]
+
     def take(self, rows: np.ndarray) -> "Records":
         if rows.dtype == bool:
             if rows.all():
@@ -78,6 +83,8 @@ def stacked(many: Sequence[Records]) -> Records:
     many = [one for one in many if len(one)] or many[:1]
     if len(many) == 1:
         return many[0]
+    if any(isinstance(one.columns.get("origin"), np.ndarray) for one in many):
+        many = [one.with_columns(origin=one.origin) for one in many]
     sizes = [len(one) for one in many]
     return Records(
         *(

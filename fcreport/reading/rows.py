@@ -10,7 +10,7 @@ from fcreport.findings import Finding
 from fcreport.reading import vocabulary
 from fcreport.reading.numbers import Numbers
 from fcreport.reading.roles import Roles
-from fcreport.reading.table import Coded, Table, cell_text
+from fcreport.reading.table import Coded, Table, cell_text, mentions
 
 _WRITTEN_ONCE = 0.3  # the share of blank cells at which they are a style, not a slip
 _SUBTOTAL = rf"^(?:{vocabulary.TOTAL}\s+(?:for\s+|of\s+)?(.+)|(.+?)\s+{vocabulary.TOTAL})$"
@@ -29,7 +29,7 @@ def data_rows(
         if empty.any():
             empty &= np.isnan(column.values)
     _refuse_unreadable(table, roles, labels, figures, empty)
-    findings = [Finding("Rows with no numbers, skipped", int(empty.sum()), left_out="rows")]
+    findings = [Finding("Rows with no numbers, skipped", int(np.count_nonzero(empty)), left_out="rows")]
     totals = np.zeros(len(empty), dtype=bool) if keep_totals else _totals(roles, labels, empty) & ~empty
     if totals.any():
         detail = f"The first is {table.where(table.frame.index[totals.argmax()])}. --keep-totals reads them as series."
@@ -39,7 +39,7 @@ def data_rows(
         blank = _blank(labels[name])
         if blank.any() and _is_written_once(labels[name], blank, wanted, totals):
             last_written = np.maximum.accumulate(np.where(blank | totals, 0, np.arange(len(blank))))
-            labels[name] = labels[name].take(last_written)
+            labels[name] = labels[name].take(last_written).used()
             findings.append(Finding(f"Blank cells of {name!r} filled from above", int((blank & wanted).sum())))
     return wanted, findings + _check_blanks(table, roles, labels, wanted)
 
@@ -74,6 +74,8 @@ def _totals(roles: Roles, labels: dict[str, Coded], empty: np.ndarray) -> np.nda
         undated |= _blank(labels[name])
     for name, column in labels.items():
         texts = column.texts
+        if not mentions(texts, vocabulary.TOTAL_SIGNS):
+            continue
         suspects = np.flatnonzero(texts.str.contains(vocabulary.TOTAL, case=False))
         if not len(suspects) or (name in roles.keys and (texts != "").sum() == 1):
             continue
@@ -116,4 +118,7 @@ def _check_blanks(table: Table, roles: Roles, labels: dict[str, Coded], wanted: 
     for name in roles.keys:
         if blanks[name].any():
             labels[name] = labels[name].renamed(pd.Series(labels[name].texts).replace("", "(blank)"))
-    return [Finding(f"Rows with no {name!r}, kept under '(blank)'", int(blanks[name].sum())) for name in roles.keys]
+    return [
+        Finding(f"Rows with no {name!r}, kept under '(blank)'", int(np.count_nonzero(blanks[name])))
+        for name in roles.keys
+    ]

@@ -1,7 +1,7 @@
 """A file, sheet or frame as named columns, before any is given a role."""
 
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from typing import Any
@@ -14,6 +14,7 @@ import pyarrow.compute as pc
 from fcreport.findings import Finding
 from fcreport.groups import combined, compacted
 
+_PROBE = 1_000  # rows looked at to see whether a column is sorted
 _INVISIBLE = " \t\r\n\u00a0\u200b\ufeff\u3000\u202f"
 
 
@@ -25,6 +26,7 @@ class Table:
     form: str  # "UTF-8 text, separated by commas"
     place: Callable[[int], str]  # a row as its user would find it: "line 9"
     separator: str = ""
+    as_text: Callable[[], pd.DataFrame] | None = None  # reads it again, if some text was parsed as numbers early
     workbook: str = ""  # the workbook, if this is one of its sheets
     findings: list[Finding] = field(default_factory=list)
 
@@ -121,16 +123,35 @@ def _encode_values(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
 
 
 def _encode_text(text: Any) -> tuple[np.ndarray, Any]:
-    def changes(some: Any) -> np.ndarray:
-        return np.flatnonzero(np.asarray(pc.not_equal(some[1:], some[:-1]))) + 1
+    def differs(some: Any) -> Any:
+        return pc.not_equal(some[1:], some[:-1])
 
-    # In sorted data only the first row of each run needs hashing.
-    starts = np.append(0, changes(text)) if len(text) > 1_000 and len(changes(text[:1_000])) < 500 else None
-    encoded = pc.dictionary_encode(text if starts is None else text.take(starts))
-    if isinstance(encoded, pa.ChunkedArray):
-        encoded = encoded.combine_chunks()
-    codes = encoded.indices.to_numpy()
-    return codes if starts is None else np.repeat(codes, np.diff(starts, append=len(text))), encoded.dictionary
+    if len(text) <= _PROBE or pc.sum(differs(text[:_PROBE])).as_py() > _PROBE / 2:
+        return _hashed(text)
+    # In sorted data only the first row of each run needs hashing, and none if the runs are in order.
+    changes = differs(text)
+    starts = np.append(0, np.flatnonzero(np.asarray(changes)) + 1)
+    heads = pa.concat_arrays([_whole(text[:1]), _whole(text[1:].filter(changes))])
+    in_order = pc.all(pc.less(heads[:-1], heads[1:]), min_count=0).as_py()
+    codes, distinct = (np.arange(len(heads), dtype=np.int32), heads) if in_order else _hashed(heads)
+    return np.repeat(codes, np.diff(starts, append=len(text))), distinct
+
+
+def _hashed(text: Any) -> tuple[np.ndarray, Any]:
+    encoded = _whole(pc.dictionary_encode(text))
+    return encoded.indices.to_numpy(), encoded.dictionary
+
+
+def _whole(array: Any) -> Any:
+    return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+
+
+def mentions(texts: pd.Index, words: Iterable[str]) -> bool:
+    """A quick test of whether any text could hold one of these lower-case words."""
+    buffer = _whole(arrow_text(texts)).buffers()[2]
+    everything = buffer.to_pybytes().lower() if buffer else b""
+    # Looking for single bytes is many times faster, and rules most words out.
+    return any(all(byte in everything for byte in word.encode()) and word.encode() in everything for word in words)
 
 
 def joined(columns: list[Coded], separator: str) -> Coded:

@@ -17,7 +17,7 @@ KEY_PARTS = _names(
     "location loc store shop site plant warehouse dc branch outlet depot werk filiale standort magasin tienda "
     "region country market territory state city customer account client kunde channel shipto"
 )
-_KEY_ENDINGS = ("", "id", "code", "no", "nr", "nbr", "num", "number", "nummer", "key")
+_KEYS = {part + end for part in KEY_PARTS for end in ("", *_names("id code no nr nbr num number nummer key"))}
 PERIOD = _names(
     "period ds timestamp targetperiod targetdate targetmonth forecastperiod date datetime time month week quarter day "
     "yearmonth yearweek calendarmonth calendarweek calmonth calweek fiscalperiod fiscalmonth fiscalweek isoweek "
@@ -69,6 +69,7 @@ ATTRIBUTE_WORDS = set(
 )
 ROW_NUMBER = _names("index idx row rownumber rowid rownum line lineno n no nr unnamed0 level0")
 _TOTAL_WORDS = "total|totals|totaal|totale|sum|summe|gesamt|gesamtergebnis|ergebnis|result|合計|合计"
+TOTAL_SIGNS = ("*", "tota", "sum", "gesamt", "ergebnis", "result", "合")  # one is in every match of TOTAL
 TOTAL = rf"(?:\*+|(?:grand |sub[ -]?|overall )?(?:{_TOTAL_WORDS}):?)"
 _TOTAL_COLUMN = re.compile(r"(?:.*\W)?(?:total|sum|summe|gesamt|ytd|average|avg)(?:\W.*)?|sub-?total|result", re.I)
 
@@ -98,7 +99,7 @@ def bare(name: str) -> str:
 
 
 def is_key_part(name: str) -> bool:
-    return any(bare(name).removesuffix(ending) in KEY_PARTS for ending in _KEY_ENDINGS)
+    return bare(name) in _KEYS
 
 
 def is_derived(name: str) -> bool:

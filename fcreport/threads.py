@@ -1,0 +1,24 @@
+"""Running array work side by side. NumPy and Arrow release the interpreter's lock, so threads are enough."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from typing import TypeVar
+
+_MAX_THREADS = 4  # beyond this, memory bandwidth is the limit
+WORTH_THREADS = 50_000  # elements
+
+Item, Outcome = TypeVar("Item"), TypeVar("Outcome")
+
+
+def each(function: Callable[[Item], Outcome], items: Iterable[Item], size: int) -> list[Outcome]:
+    """The function's outcome for each item, in order. `size` is about how many elements they hold."""
+    items = list(items)
+    threads = min(_MAX_THREADS, os.cpu_count() or 1, len(items))
+    if threads < 2 or size < WORTH_THREADS:
+        return [function(item) for item in items]
+    with ThreadPoolExecutor(threads) as pool:
+        # The context carries NumPy's error settings.
+        futures = [pool.submit(copy_context().run, function, item) for item in items]
+        return [future.result() for future in futures]
