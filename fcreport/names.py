@@ -42,7 +42,8 @@ def counted(count: float, noun: str, plural: str | None = None) -> str:
 def suggestion(name: object, choices: Iterable[str]) -> str:
     """' Did you mean ...?' for near matches, or nothing."""
     by_key = {squash(choice): choice for choice in choices}
-    near = difflib.get_close_matches(squash(name), by_key, n=3, cutoff=0.6)
+    near = difflib.get_close_matches(squash(name), by_key, n=10, cutoff=0.6)
+    near = sorted(near, key=lambda key: sorted(key) != sorted(squash(name)))[:3]  # swapped letters first
     return f" Did you mean {quoted((by_key[key] for key in near), last='or')}?" if near else ""
 
 

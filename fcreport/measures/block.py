@@ -15,7 +15,7 @@ from fcreport.panel import Panel
 from fcreport.sampling.benchmarks import built
 from fcreport.sampling.slices import Slice, slice_codes
 
-BLOCK_CASES = 200_000
+BLOCK_CASES = 100_000
 FLOAT_NOISE = 1e-14
 
 Loss = Callable[[np.ndarray, np.ndarray], np.ndarray]

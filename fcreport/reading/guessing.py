@@ -46,7 +46,7 @@ class _Guess:
         self.table, self.frame, self.settings = table, table.frame, settings
         self.found = Roles(only_actuals=only_actuals)
         self.free = list(self.frame.columns)
-        self.samples = {column: sample_texts(self.frame[column]) for column in self.free}
+        self.samples = {name: [t for t in sample_texts(self.frame[name]) if t != name] for name in self.free}
         self.numeric = {column for column in self.free if is_numeric(self.frame[column], self.samples[column])}
 
     def roles(self) -> Roles:
@@ -85,7 +85,7 @@ class _Guess:
         return 2 * sum(bool(readings(text)) for text in texts) > len(texts)
 
     def _names_actual_rows(self, column: str) -> bool:
-        texts = coded(self.frame[column]).texts
+        texts = coded(self.frame[column]).texts.drop(column, errors="ignore")  # headers get repeated
         return len(texts) <= limits.MAX_METHODS and any(names_the_actuals(text, self.settings) for text in texts)
 
     def _take_named_by_options(self) -> None:

@@ -1,0 +1,157 @@
+"""Chen and Yang's (2004) simulated cases 1 to 9, rerun with fcreport's measures.
+
+    python -m benchmarks.chen_yang [REPLICATIONS]
+
+Each replication is one series of a panel, so that `result.series` says which forecast each measure prefers.
+"""
+
+import sys
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import fcreport
+
+LENGTH, TOLERANCE = 50, 0.02
+GEOMETRIC = ["GmNMSE", "GmTheilU2", "GmRootRAE"]
+# Their Table 3: cases 1 to 7, each with m = 20 and then m = 2, in thousandths.
+TABLE_3 = {
+    "MAPE": "596 546 999 764 830 750 639 568 700 594 786 648 736 617",
+    "sMAPE": "623 506 0 0 963 729 675 560 760 588 751 578 726 572",
+    "msMAPE": "688 530 575 537 986 771 739 574 823 600 815 614 780 599",
+    "RMSE": "757 544 979 721 996 791 825 576 824 592 938 662 841 627",
+    "NMSE": "757 544 979 721 996 791 825 576 824 592 938 662 841 627",
+    "KL-N": "760 544 977 720 996 791 824 576 821 592 937 662 840 627",
+    "KL-N1": "709 546 946 711 979 777 778 576 770 593 910 661 823 626",
+    "KL-N2": "752 547 966 717 992 788 807 577 799 591 931 662 836 625",
+    "KL-DE1": "758 543 976 721 996 790 819 580 840 596 929 661 860 626",
+    "KL-DE2": "757 543 975 720 996 789 817 579 844 596 928 661 860 625",
+    "IQR": "758 544 977 720 996 791 822 577 820 593 934 663 841 627",
+    "RSE": "633 541 836 701 992 851 600 564 642 581 699 639 671 613",
+    "mRSE": "781 549 986 721 1000 824 763 574 792 589 911 656 817 623",
+    "TheilU2": "757 544 979 721 996 791 825 576 824 592 938 662 841 627",
+    "RootRAE": "724 544 970 716 995 788 784 577 854 602 925 659 861 624",
+    "MSEr1": "610 521 916 674 975 747 658 557 776 591 864 636 810 615",
+    "MSEr2": "691 529 953 647 984 708 759 550 740 571 902 610 796 589",
+    "MSEr3": "686 529 926 647 961 708 749 550 730 571 865 610 778 589",
+}
+MEASURES = list(TABLE_3)
+# Their Table 4 (m = 2, 5, 10) and the first column of their Table 5 (60 series, normal errors, m = 5).
+TABLES_4_AND_5 = {
+    "MAPE": "22 20 21 750", "sMAPE": "57 45 51 776", "msMAPE": "57 47 52 997", "RMSE": "53 52 50 1000",
+    "NMSE": "44 48 49 997", "KL-N": "51 51 51 1000", "KL-N1": "51 51 48 998", "KL-N2": "53 50 49 1000",
+    "KL-DE1": "50 49 51 973", "KL-DE2": "51 49 50 973", "IQR": "52 51 51 1000", "RSE": "18 21 18 701",
+    "mRSE": "51 50 54 997", "TheilU2": "39 50 50 999", "RootRAE": "40 47 48 993", "MSEr1": "53 50 50 972",
+    "MSEr2": "45 41 41 936", "MSEr3": "24 20 18 782", "GmNMSE": "55 50 49 999", "GmTheilU2": "55 50 49 999",
+    "GmRootRAE": "55 51 50 998",
+}  # fmt: skip
+
+Forecasts = tuple[np.ndarray, np.ndarray, np.ndarray]  # the actuals, the better forecast and the worse
+
+
+def autoregression(random: np.random.Generator, count: int) -> np.ndarray:
+    values = random.standard_normal((count, LENGTH + 50))
+    for t in range(1, values.shape[1]):
+        values[:, t] += 0.75 * values[:, t - 1]
+    return values[:, -LENGTH:]
+
+
+def fitted_on_the_past(inputs: np.ndarray, actual: np.ndarray) -> np.ndarray:
+    """Least squares on all earlier periods, for the last 20."""
+    forecast = np.zeros(actual.shape)
+    for t in range(LENGTH - 20, LENGTH):
+        x, y = inputs[:, :t], actual[:, :t]
+        weights = np.linalg.solve(x.transpose(0, 2, 1) @ x, np.einsum("stk,st->sk", x, y)[..., None])[..., 0]
+        forecast[:, t] = (inputs[:, t] * weights).sum(axis=1)
+    return forecast
+
+
+def regression(random: np.random.Generator, weights: np.ndarray, noise: np.ndarray) -> Forecasts:
+    inputs = np.concatenate([np.ones((*noise.shape, 1)), random.standard_normal((*noise.shape, 3))], axis=2)
+    truth = np.einsum("stk,sk->st", inputs, weights)
+    return truth + noise, truth, fitted_on_the_past(inputs, truth + noise)
+
+
+def case(number: int, random: np.random.Generator, count: int) -> Forecasts:
+    shape = (count, LENGTH)
+    draw = random.laplace if number in (5, 7) else random.normal
+    if number in (1, 3):
+        actual = autoregression(random, count)
+        previous = np.roll(actual, 1, axis=1)
+        rival = fitted_on_the_past(previous[..., None] * (np.arange(LENGTH) > 0)[:, None], actual)
+        return actual, 0.75 * previous, rival if number == 1 else draw(size=shape)
+    if number == 2:
+        return draw(size=shape), np.zeros(shape), draw(size=shape)
+    if number in (4, 5):
+        return regression(random, random.uniform([0, -1, -1, -1], 1, (count, 4)), draw(size=shape))
+    actual = random.random(shape)
+    return actual, actual + draw(size=shape), actual + np.sqrt(2) * draw(size=shape)  # twice the variance
+
+
+def per_series(forecasts: Forecasts, m: int, measures: list[str]) -> dict[str, np.ndarray]:
+    """Each measure over the last m periods, as (series, 2) with the better forecast first."""
+    series, period = np.indices(forecasts[0].shape)
+    actual, better, worse = (values.ravel() for values in forecasts)
+    table = pd.DataFrame(
+        {"series": series.ravel(), "period": period.ravel() + 1, "actual": actual, "a": better, "b": worse}
+    )
+    result = fcreport.evaluate(table, forecast_column="a,b", measures=measures, start=str(period.max() + 2 - m))
+    found = result.series.astype({"series": int}).pivot(index=["measure", "series"], columns="method", values="value")
+    return {name: found.loc[name].to_numpy() for name in measures}
+
+
+def table_3(random: np.random.Generator, count: int) -> pd.DataFrame:
+    found = {}
+    for number in range(1, 8):
+        forecasts = case(number, random, count)
+        for m in (20, 2):
+            values = per_series(forecasts, m, MEASURES)
+            found[f"case {number}, m = {m}"] = {
+                name: np.mean(one[:, 0] < one[:, 1] - 1e-12) for name, one in values.items()
+            }
+    return pd.DataFrame(found)
+
+
+def tables_4_and_5(random: np.random.Generator, count: int) -> pd.DataFrame:
+    def grouped(forecasts: Forecasts, m: int, size: int) -> dict[str, np.ndarray]:
+        values = per_series(forecasts, m, MEASURES + GEOMETRIC)
+        return {
+            name: (np.log(one) if name in GEOMETRIC else one).reshape(count, size, 2) for name, one in values.items()
+        }
+
+    found = {}
+    for m in (2, 5, 10):
+        values = grouped(tuple(random.standard_normal((3, count * 40, 30))), m, 40)
+        found[f"case 8, m = {m}"] = {
+            name: np.mean(stats.ttest_rel(*one.T, axis=0).pvalue < 0.05) for name, one in values.items()
+        }
+    reach = np.repeat(np.where(np.arange(count) % 2, 10, 1), 60)[:, None]
+    noise = random.standard_normal((count * 60, LENGTH)) * np.tile(np.where(np.arange(60) < 6, 1, 0.05), count)[:, None]
+    values = grouped(regression(random, reach * random.uniform(-1, 1, (count * 60, 4)), noise), 5, 60)
+    found["case 9, m = 5"] = {
+        name: np.mean(one[..., 0].sum(axis=1) < one[..., 1].sum(axis=1)) for name, one in values.items()
+    }
+    return pd.DataFrame(found)
+
+
+def compare(title: str, ours: pd.DataFrame, printed: dict[str, str]) -> None:
+    theirs = (
+        pd.DataFrame({name: row.split() for name, row in printed.items()}, index=ours.columns).T.astype(float) / 1000
+    )
+    gaps = (ours - theirs).stack()
+    print(
+        f"\n{title}\n{ours.round(3).to_string()}\n\n{(gaps.abs() <= TOLERANCE).sum()} of {len(gaps)} are within {TOLERANCE} of the paper. The others:"
+    )
+    for measure, column in gaps.index[gaps.abs() > TOLERANCE]:
+        print(f"  {measure}, {column}: {ours.loc[measure, column]:.3f} against {theirs.loc[measure, column]:.3f}")
+
+
+if __name__ == "__main__":
+    replications, generator = int(sys.argv[1]) if len(sys.argv) > 1 else 20_000, np.random.default_rng(2004)
+    compare("Share of replications that choose the better forecast", table_3(generator, replications), TABLE_3)
+    compare(
+        "Size of the paired t-test, and choice across 60 series",
+        tables_4_and_5(generator, replications // 10),
+        TABLES_4_AND_5,
+    )

@@ -1,0 +1,83 @@
+"""Simulated data and small conveniences that many tests share."""
+
+import html
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pandas as pd
+
+import fcreport
+from fcreport.theme import TEMPLATES
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def panel(series=20, periods=18, seed=0, stat_noise=0.25, final_noise=0.08):
+    """Monthly, with Final the better forecast by default. Both are unbiased in the median."""
+    random = np.random.default_rng(seed)
+    size = series * periods
+    level = np.repeat(random.lognormal(5, 0.7, series), periods) * random.lognormal(0, 0.15, size)
+    return pd.DataFrame(
+        {
+            "series": np.repeat([f"S{number:03}" for number in range(series)], periods),
+            "period": np.tile(pd.period_range("2024-01", periods=periods, freq="M").astype(str), series),
+            "actual": (level * random.lognormal(0, 0.12, size)).round(1),
+            "Statistical": (level * random.lognormal(0, stat_noise, size)).round(1),
+            "Final": (level * random.lognormal(0, final_noise, size)).round(1),
+        }
+    )
+
+
+def one_series(actual, **forecasts):
+    return pd.DataFrame({"period": range(1, len(actual) + 1), "actual": actual, **forecasts})
+
+
+def values(data, measure, column="value", **options):
+    """One measure, by method."""
+    return fcreport.evaluate(data, measures=[measure], **options).table.set_index("method")[column].to_dict()
+
+
+def findings(found):
+    return " ".join(map(str, found.findings))
+
+
+def text_of(markup):
+    markup = re.sub(r"<(style|title)\b.*?</\1>", "", markup, flags=re.S)
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", markup)).split())
+
+
+def sections(report, template):
+    """The HTML of every section that a template shows, without a kernel."""
+    cells = nbformat.read(TEMPLATES / f"{template}.ipynb", as_version=4).cells
+    names = [
+        name for cell in cells if cell.cell_type == "code" for name in re.findall(r"report\.(\w+)\(\)", cell.source)
+    ]
+    return "".join(getattr(report, name)().html() for name in names)
+
+
+def command(*words):
+    return [sys.executable, "-m", "fcreport", *map(str, words)]
+
+
+def environment(**more):
+    return os.environ | {"PYTHONPATH": str(ROOT), "PYTHONUTF8": "1", **more}
+
+
+def cli(*words, cwd=None, **variables):
+    return subprocess.run(command(*words), cwd=cwd, env=environment(**variables), capture_output=True, encoding="utf-8")
+
+
+def template_with(folder, *sources):
+    """A user's short template that ends with these cells."""
+    cells = [
+        nbformat.v4.new_code_cell("data = None", metadata={"tags": ["parameters"]}),
+        nbformat.v4.new_code_cell("import fcreport\nreport = fcreport.reports.FewReport(globals())\nreport.summary()"),
+        *map(nbformat.v4.new_code_cell, sources),
+    ]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), folder / "mine.ipynb")
+    return folder / "mine.ipynb"
