@@ -79,7 +79,9 @@ def case(number: int, random: np.random.Generator, count: int) -> Forecasts:
     if number in (1, 3):
         actual = autoregression(random, count)
         previous = np.roll(actual, 1, axis=1)
-        rival = fitted_on_the_past(previous[..., None] * (np.arange(LENGTH) > 0)[:, None], actual)
+        # The paper does not say whether the fitted model has a constant; its table comes out only with one.
+        inputs = np.stack([previous, np.ones(shape)], axis=2) * (np.arange(LENGTH) > 0)[:, None]
+        rival = fitted_on_the_past(inputs, actual)
         return actual, 0.75 * previous, rival if number == 1 else draw(size=shape)
     if number == 2:
         return draw(size=shape), np.zeros(shape), draw(size=shape)
@@ -141,7 +143,8 @@ def compare(title: str, ours: pd.DataFrame, printed: dict[str, str]) -> None:
     )
     gaps = (ours - theirs).stack()
     print(
-        f"\n{title}\n{ours.round(3).to_string()}\n\n{(gaps.abs() <= TOLERANCE).sum()} of {len(gaps)} are within {TOLERANCE} of the paper. The others:"
+        f"\n{title}\n{ours.round(3).to_string()}\n\n{(gaps.abs() <= TOLERANCE).sum()} of "
+        f"{len(gaps)} are within {TOLERANCE} of the paper. The others:"
     )
     for measure, column in gaps.index[gaps.abs() > TOLERANCE]:
         print(f"  {measure}, {column}: {ours.loc[measure, column]:.3f} against {theirs.loc[measure, column]:.3f}")

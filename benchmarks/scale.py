@@ -61,7 +61,8 @@ def main(millions: float) -> int:
             "dask",
         ]
         print(
-            f"{series * PERIODS * len(METHODS):,} forecasts: {series:,} series, {PERIODS} periods, {len(METHODS)} methods\n"
+            f"{series * PERIODS * len(METHODS):,} forecasts: {series:,} series, "
+            f"{PERIODS} periods, {len(METHODS)} methods\n"
         )
         print("| Command | Seconds | Peak memory of the three largest processes, GB |\n| --- | ---: | --- |")
         largest = 0

@@ -191,7 +191,8 @@ BENCHMARKS = {"peers": peers, "csv": csv, "reports": reports, "help": help_text,
 def main(names: list[str]) -> int:
     compileall.compile_dir(Path(fcreport.__file__).parent, quiet=1)
     print(
-        f"{os.cpu_count()} cores, {platform.system()} {platform.machine()}, Python {platform.python_version()}, pandas {pd.__version__}\n"
+        f"{os.cpu_count()} cores, {platform.system()} {platform.machine()}, Python "
+        f"{platform.python_version()}, pandas {pd.__version__}\n"
     )
     print("| Ratio | Measured | Result | Target |\n| --- | --- | ---: | ---: |")
     missed = False

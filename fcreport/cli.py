@@ -1,6 +1,7 @@
 """The command line. Commands import what they need when they run, so that --help is instant."""
 
 import inspect
+import logging
 import signal
 import sys
 import warnings
@@ -161,6 +162,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    logging.getLogger("asyncio").disabled = True  # after Ctrl-C it logs the cell that was cut short
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it cleans up as Ctrl-C does
     try:
         app(prog_name="fcreport")

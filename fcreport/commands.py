@@ -112,7 +112,8 @@ def send(folder: str, config: str | None, dry_run: bool, resend: bool, given: Op
     delivery = sent(Path(folder), email_settings(_configured(config)[1] | given), dry_run, resend)
     if delivery.accepted:
         print(
-            f"{'Would send' if dry_run else 'Sent'} {delivery.subject!r} to {listing(delivery.accepted)} through {delivery.server}."
+            f"{'Would send' if dry_run else 'Sent'} {delivery.subject!r} to "
+            f"{listing(delivery.accepted)} through {delivery.server}."
         )
     if delivery.refused:
         raise RunError("The server refused " + listing(f"{who} ({why})" for who, why in delivery.refused.items()) + ".")
@@ -125,8 +126,8 @@ def init(template: str | None, given: Options) -> None:
     for role in (role for role in SOURCES if role in given):
         paths = [Path(path).as_posix() for path in given[role]]
         chosen[role] = paths[0] if len(paths) == 1 else paths
-    source = template and TEMPLATES / WORKFLOWS[choose(template, WORKFLOWS, "workflow", "template")]
-    copy = source and Path(f"my_{source.name}")
+    source = TEMPLATES / WORKFLOWS[choose(template, WORKFLOWS, "workflow", "template")] if template else None
+    copy = Path(f"my_{source.name}") if source else None
     keeps_config = bool(copy) and file.exists() and not chosen and not settings.overwrite
     for target in filter(None, [None if keeps_config else file, copy]):
         if target.exists() and not settings.overwrite:

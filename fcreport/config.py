@@ -103,7 +103,8 @@ def _entry(declared: Field[Any], chosen: Mapping[str, Any], guessed: Mapping[str
 def config_text(chosen: Mapping[str, Any], guessed: Mapping[str, Any]) -> str:
     """Every option with its help: those `chosen` are set, and the rest are comments, showing what was `guessed`."""
     parts = [
-        "# Options for fcreport. Remove the # before one to set it; the command line overrides this file.\n# Paths start from this file's folder."
+        "# Options for fcreport. Remove the # before one to set it; the command line overrides "
+        "this file.\n# Paths start from this file's folder."
     ]
     groups: dict[str, list[str]] = {}
     for declared in (*OPTIONS.values(), *EMAIL_OPTIONS.values()):

@@ -101,7 +101,7 @@ class Dataset:
         return replace(self, parts=Parts([panel]), methods=tuple(panel.forecasts), attributes=attributes)
 
     def facts(self) -> dict[str, str]:
-        extent = sum(self.parts.collect(Extent.of), Extent())
+        extent = self.parts.total(Extent.of)
         return {
             "Series": f"{extent.n_series:,}",
             "Periods": f"{extent.span(self.calendar)} ({self.calendar.frequency}; {len(extent.periods):,} in all)",

@@ -118,7 +118,7 @@ class Groups:
         return self._restored(np.arange(self.size) - np.repeat(self.starts, self.counts))
 
     def sum_before(self, values: np.ndarray, discount: float = 1.0) -> np.ndarray:
-        """For each element, the sum of the earlier ones in its group, each step back scaled by `discount`.
+        """For each element, the sum of the earlier ones in its group, each scaled by `discount` against the next.
 
         A scan by doubling strides: one running total over all groups would let a large series swamp a small one.
         """
@@ -173,7 +173,7 @@ def compacted(key: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return ranks, holders
     # Keys that fill most of their range need no sort.
     offsets = key - low if low else key
-    slots = np.full(span, -1, dtype=np.int32 if len(key) < 2**31 else np.int64)
+    slots: np.ndarray = np.full(span, -1, dtype=np.int32 if len(key) < 2**31 else np.int64)
     slots[offsets] = np.arange(len(key), dtype=slots.dtype)
     present = slots >= 0
     if present.all():

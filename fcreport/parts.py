@@ -1,6 +1,8 @@
 """Data held as disjoint sets of whole series: one set in this process, or many on a Dask cluster."""
 
 from collections.abc import Callable
+from functools import reduce
+from operator import add
 from typing import Any
 
 
@@ -17,3 +19,7 @@ class Parts:
     def collect(self, function: Callable[..., Any], *arguments: Any) -> list[Any]:
         """Apply a function to each part and bring back the results, which should be small."""
         return [function(item, *arguments) for item in self.items]
+
+    def total(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """The sum of a function's results over the parts."""
+        return reduce(add, self.collect(function, *arguments))

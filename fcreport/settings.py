@@ -192,4 +192,5 @@ def _adapter(declared: Field[Any]) -> Any:
     from pydantic import Field as Constraint
     from pydantic import TypeAdapter
 
-    return TypeAdapter(Annotated[declared.type, Constraint(**declared.metadata["bounds"])])
+    bounded: Any = Annotated[declared.type, Constraint(**declared.metadata["bounds"])]
+    return TypeAdapter(bounded)

@@ -9,7 +9,8 @@ from typing import TypeVar
 _MAX_THREADS = 4  # beyond this, memory bandwidth is the limit
 WORTH_THREADS = 50_000  # elements
 
-Item, Outcome = TypeVar("Item"), TypeVar("Outcome")
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 
 def each(function: Callable[[Item], Outcome], items: Iterable[Item], size: int) -> list[Outcome]:

@@ -6,7 +6,19 @@ from pytest import approx
 import fcreport
 from tests.support import findings, one_series, panel, values
 
-COLUMNS = "method measure value ci_low ci_high p_value verdict evidence n_series n_cases n_excluded".split()
+COLUMNS = [
+    "method",
+    "measure",
+    "value",
+    "ci_low",
+    "ci_high",
+    "p_value",
+    "verdict",
+    "evidence",
+    "n_series",
+    "n_cases",
+    "n_excluded",
+]
 ACTUALS = pd.DataFrame({"period": range(1, 9), "actual": [1.0, 2, 4, 8, 16, 32, 64, 128]})
 
 

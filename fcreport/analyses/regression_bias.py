@@ -59,7 +59,8 @@ def theil_corrected(panel: Panel, method: str, discount: float) -> np.ndarray:
     latest = Actuals(lanes.codes, panel.period, y).latest(lanes.codes, np.minimum(panel.origin, panel.period - 1))
     latest = np.where(lanes.positions()[latest] + 1 >= CASES_TO_CORRECT, latest, -1)
     weight, mean_x, mean_y, mean_xx, mean_xy = (
-        picked(lanes.sum_before(values, discount) + values, latest) for values in (np.ones(len(x)), x, y, x * x, x * y)
+        picked(discount * lanes.sum_before(values, discount) + values, latest)
+        for values in (np.ones(len(x)), x, y, x * x, x * y)
     )
     mean_x, mean_y, mean_xx, mean_xy = (total / weight for total in (mean_x, mean_y, mean_xx, mean_xy))
     variance = mean_xx - mean_x**2
@@ -105,4 +106,4 @@ def _with_sizes(panel: Panel, method: str) -> Panel:
 def opc_by_size(study: Study, method: str) -> Result | None:
     """OPc for forecasts below, near and above the mean of the actuals known at their origin."""
     sized = study.derived(study.parts.map(_with_sizes, method), [method], method, SIZE)
-    return sized and evaluate_study(sized, ["OPc"], [SIZE])
+    return evaluate_study(sized, ["OPc"], [SIZE]) if sized else None

@@ -35,7 +35,7 @@ def _tallies(panel: Panel, separate_horizons: bool) -> np.ndarray:
 
 def runs_tests(study: Study) -> pd.DataFrame:
     """For each method: runs seen and expected, and a t-test that the series' mean OPc is 50%."""
-    runs, expected, variance, total, squares = sum(study.parts.collect(_tallies, study.separates_horizons)).T
+    runs, expected, variance, total, squares = study.parts.total(_tallies, study.separates_horizons).T
     z = (runs - expected) / np.sqrt(np.where(variance > 0, variance, np.nan))
     n = study.extent.n_series
     errors = np.sqrt(np.maximum(squares - total**2 / n, 0) / (n * (n - 1) or np.nan))

@@ -15,7 +15,11 @@ Key = tuple[str, Any]  # which of a Records' three dictionaries, and the name in
 
 
 def columns_of(records: Records) -> dict[Key, Any]:
-    parts = {"columns": records.columns, "values": records.values, "attributes": records.attributes}
+    parts: dict[str, dict[Any, Any]] = {
+        "columns": records.columns,
+        "values": records.values,
+        "attributes": records.attributes,
+    }
     return {(part, name): column for part, found in parts.items() for name, column in found.items()}
 
 

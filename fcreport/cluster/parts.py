@@ -31,7 +31,8 @@ def _own_client(scheduler: str | None) -> distributed.Client:
             return distributed.Client(scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError):
             raise InputError(
-                "--scheduler: no Dask scheduler answers at that address. Check it, or use --engine dask for a local one."
+                "--scheduler: no Dask scheduler answers at that address. Check it, or "
+                "use --engine dask for a local one."
             ) from None
     # Workers would log each refused input as a crash, before the message reaches the user.
     with dask.config.set({"logging.distributed": "critical"}):

@@ -93,7 +93,7 @@ def location_test(logs: np.ndarray, finite_below: float) -> tuple[str, float, fl
     if not len(untied):
         return "Wilcoxon", 1.0 if len(logs) else np.nan, 0.0
     if is_clearly_skewed(logs[np.abs(logs) < finite_below]):
-        above = np.count_nonzero(untied > 0)
+        above = int(np.count_nonzero(untied > 0))
         return "sign", binomial_p(above, len(untied)), np.sign(2 * above - len(untied))
     if len(untied) > _EXACT_UP_TO:
         z = _signed_rank_z(untied)

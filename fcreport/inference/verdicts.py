@@ -46,7 +46,7 @@ def decided(measure: Measure, found: pd.DataFrame, weighted: bool) -> pd.DataFra
         "evidence": np.select([firm, now], [FIRM, THESE_PERIODS], NONE),
         "reason": np.select(list(reasons.values()), list(reasons), MANY_COMPARISONS),
         "p_adjusted": holm(p_now),
-        "detectable": _detectable(measure, get, max(1, np.count_nonzero(~np.isnan(p_now)))),
+        "detectable": _detectable(measure, get, max(1, int(np.count_nonzero(~np.isnan(p_now))))),
     }
     if measure.question == "mean bias":
         gap = np.abs(np.log1p(-get["value"]) + np.log1p(-np.minimum(get["score"], 0.999)))

@@ -68,7 +68,7 @@ class AverageRelative(Aggregator):
             if terms["zero"][method].sum() > MAX_SHARE_OF_ZEROS * len(units) and logs.any():
                 defined[method] = kept[method] = False
                 continue
-            forced = max(np.count_nonzero(logs == np.inf), np.count_nonzero(logs == -np.inf))
+            forced = max(int(np.count_nonzero(logs == end)) for end in (np.inf, -np.inf))
             weights = used if rows.weight is None else used * rows.units.spread(rows.weight)
             # Ties are settled by weight, so that the order of series cannot matter.
             order = units[np.lexsort((weights[units], np.round(logs * used, DECIMALS_BEFORE_RANKING)[units]))]

@@ -68,7 +68,7 @@ def _select(piles: Parts, ranks: np.ndarray) -> np.ndarray:
     keys = np.zeros(ranks.shape, dtype=np.uint64)
     for shift in np.arange(56, -1, -8, dtype=np.uint64):
         candidates = keys[..., None] + (np.arange(1, 256, dtype=np.uint64) << shift)
-        below = sum(piles.collect(_count_below, candidates))
+        below = piles.total(_count_below, candidates)
         keys += (below <= ranks[..., None]).sum(axis=-1).astype(np.uint64) << shift
     return keys
 
@@ -76,11 +76,11 @@ def _select(piles: Parts, ranks: np.ndarray) -> np.ndarray:
 def middles(parts: Parts, plan: Plan, measure: str, trim: float | None) -> tuple[np.ndarray, np.ndarray]:
     """The median or trimmed mean, and the number of values behind it, as (slices, comparisons)."""
     piles = parts.map(_sorted_piles, plan, measure)
-    sizes = sum(piles.collect(_sizes))
+    sizes = piles.total(_sizes)
     cut = (sizes - 1) // 2 if trim is None else np.floor(trim * sizes + 1e-9).astype(np.int64)
     bounds = _select(piles, np.column_stack([cut, sizes - 1 - cut]))
     low, high = _to_floats(bounds).T
-    up_to_low, between, total = sum(piles.collect(_sum_between, bounds)).T
+    up_to_low, between, total = piles.total(_sum_between, bounds).T
     kept = sizes - 2 * cut
     at_low = up_to_low - cut
     mean = (at_low * low + total + (kept - at_low - between) * high) / kept

@@ -18,8 +18,10 @@ VERDICTS = {
     ),
     "No clear difference": "The data does not settle it. That is not proof that there is no difference.",
     "p-value": (
-        "The papers' own test, uncorrected: Wilcoxon's on the series' log ratios, the sign test where those are clearly "
-        "skewed, the binomial test for OPc, and Diebold and Mariano's for one series. On its own it raises false alarms, "
+        "The papers' own test, uncorrected: Wilcoxon's on the series' log ratios, "
+        "the sign test where those are clearly "
+        "skewed, the binomial test for OPc, and Diebold and Mariano's for one "
+        "series. On its own it raises false alarms, "
         "which is why a small p-value is not always a verdict."
     ),
     "95% interval": "Treats series as the sampling unit. It says how sure the figure is for these periods.",
@@ -34,6 +36,8 @@ def benchmark_is(study: Study) -> str:
 
 def glossary(measures: Iterable[str]) -> dict[str, str]:
     return {
-        measure.name: f"{measure.title}: {measure.formula}; {measure.aggregator.how}. {measure.caveat} {measure.source}."
+        measure.name: (
+            f"{measure.title}: {measure.formula}; {measure.aggregator.how}. {measure.caveat} {measure.source}."
+        )
         for measure in map(measure_named, measures)
     }

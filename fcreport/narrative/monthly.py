@@ -84,7 +84,10 @@ def this_period(
     if unusual:
         verdict = f"That is more than usual variation: {trend_title(tracks, label).removeprefix(f'In {label} ')}."
     elif jumped:
-        verdict = f"That is in line with the window, but the change in {listing(jumped)} since {calendar.label(period - 1)} is more than usual variation."
+        verdict = (
+            f"That is in line with the window, but the change in {listing(jumped)} since "
+            f"{calendar.label(period - 1)} is more than usual variation."
+        )
     elif math.isnan(tracks["bias"].p_against_earlier):
         verdict = "There are too few earlier periods to say whether that is unusual."
     else:
@@ -114,7 +117,10 @@ def reason(row: Any, benchmark: str) -> str:
 def costly_item(row: Any, benchmark: str, price: str | None) -> str:
     unit = " in money" if price else ""
     why = reason(row, benchmark)
-    return f"Fix {row['series']} first: its error{unit} exceeds that of {benchmark} by {number(row['excess'])} ({why[0].lower()}{why[1:]})."
+    return (
+        f"Fix {row['series']} first: its error{unit} exceeds that of {benchmark} by "
+        f"{number(row['excess'])} ({why[0].lower()}{why[1:]})."
+    )
 
 
 def bias_flags(found: Any, method: str) -> str:

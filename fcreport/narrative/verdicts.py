@@ -87,7 +87,10 @@ def bias_size(row: Any) -> str:
     if row["measure"] == "OPc":
         share = row["value"] / 100
         if row["exact"] > _FEW_TIES:
-            return f"too high in {percentage(row['over'])} of cases and too low in {percentage(1 - row['over'] - row['exact'])}"
+            return (
+                f"too high in {percentage(row['over'])} of cases and too low in "
+                f"{percentage(1 - row['over'] - row['exact'])}"
+            )
         return (
             f"too high in {percentage(share)} of cases"
             if share >= 0.5

@@ -5,6 +5,7 @@ import io
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,7 +18,7 @@ _RASTER_DPI, _EMAIL_DPI = 170, 170
 
 
 @styled
-def canvas(height: float, rows: int = 1, columns: int = 1, **sharing: bool) -> tuple[Figure, list[Axes]]:
+def canvas(height: float, rows: int = 1, columns: int = 1, **sharing: Any) -> tuple[Figure, list[Axes]]:
     """A figure that pyplot does not know of, so that it is drawn once, by us, whatever the backend."""
     figure = Figure(figsize=(WIDTH, height), layout="constrained")
     return figure, list(np.ravel(figure.subplots(rows, columns, **sharing)))

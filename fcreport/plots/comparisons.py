@@ -1,6 +1,7 @@
 """Plots that set methods, horizons, slices or periods side by side."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -167,7 +168,7 @@ def heatmap(ax: Axes, table: pd.DataFrame, limits: tuple[float, float], colours:
         ax=ax,
     )
     ax.set_yticks(np.arange(len(table)) + 0.5, [style.plain(name) for name in table.index], color=INK, size=8)
-    tilt = {"rotation": 50, "ha": "left", "rotation_mode": "anchor"} if table.shape[1] > 4 else {}
+    tilt: dict[str, Any] = {"rotation": 50, "ha": "left", "rotation_mode": "anchor"} if table.shape[1] > 4 else {}
     ax.xaxis.tick_top()
     ax.set_xticks(np.arange(table.shape[1]) + 0.5, [style.plain(name, 18) for name in table], color=INK, size=8, **tilt)
     ax.tick_params(length=0, color=MUTED)

@@ -45,7 +45,7 @@ def prediction_realization(
         for set_scale in (ax.set_xscale, ax.set_yscale):
             set_scale("asinh", linear_width=bend)
         above = ratio_ticks(np.log(bend), np.log(max(high, 2 * bend)), 6)
-        below = -ratio_ticks(np.log(bend), np.log(-low), 2) if -low > 2 * bend else []
+        below = -ratio_ticks(np.log(bend), np.log(-low), 2) if -low > 2 * bend else above[:0]
         low, high = bend * np.sinh(np.arcsinh(np.array([low, high]) / bend) + [-0.15, 0.15])
         ticks = [tick for tick in (*below, 0, *above) if low <= tick <= high]
     else:

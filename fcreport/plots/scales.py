@@ -11,14 +11,13 @@ def ratio_ticks(low: float, high: float, count: int = 7) -> np.ndarray:
     """Round ratios between two logs."""
     low, high = max(low, -200), min(high, 200)
     if high - low < 1.6:
-        ticks = MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(np.exp(low), np.exp(high))
+        ticks = np.asarray(MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(np.exp(low), np.exp(high)))
     else:
         decades = np.arange(np.floor(low / np.log(10)), np.ceil(high / np.log(10)) + 1)
         if high - low < 1.05 * count:
             ticks = np.outer(10.0**decades, [1, 2, 5]).ravel()
         else:
             ticks = 10.0 ** decades[decades % np.ceil(len(decades) / (count + 2)) == 0]
-    ticks = np.asarray(ticks)
     return ticks[(ticks >= np.exp(low)) & (ticks <= np.exp(high))]
 
 

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cache, wraps
-from typing import Any, NamedTuple, ParamSpec, TypeVar
+from typing import Any, Literal, NamedTuple, ParamSpec, TypeVar
 
 import matplotlib as mpl
 from matplotlib import font_manager
@@ -46,7 +46,7 @@ def fallback_fonts() -> list[str]:
     return [name for name in _FALLBACK_FONTS if name in installed][:2]
 
 
-def settings() -> dict[str, Any]:
+def settings() -> dict[Any, Any]:
     return {
         "font.family": ["DejaVu Sans", *fallback_fonts()],
         "font.size": 9,
@@ -71,7 +71,8 @@ def settings() -> dict[str, Any]:
     }
 
 
-P, R = ParamSpec("P"), TypeVar("R")
+P = ParamSpec("P")
+R = TypeVar("R")
 
 
 def styled(draw: Callable[P, R]) -> Callable[P, R]:
@@ -120,7 +121,7 @@ def name_rows(ax: Axes, names: Sequence[object], limit: int = 28) -> None:
 
 
 @styled
-def legend(target: Any, looks: Palette, line: str = "", **options: Any) -> None:
+def legend(target: Any, looks: Palette, line: Literal["", "-"] = "", **options: Any) -> None:
     """Labels are set afterwards, because matplotlib hides those that start with an underscore."""
     handles = [
         Line2D([], [], color=look.colour, marker=look.marker, linestyle=line, markersize=5) for look in looks.values()

@@ -49,7 +49,12 @@ def execute(
     source = f"__import__('fcreport.publishing.handoff').publishing.handoff.hand_off(globals(), {str(staging)!r})"
     notebook.cells.append(nbformat.v4.new_code_cell(source, metadata={"tags": [], "papermill": {}}))
     timed_out = threading.Event()
-    watchdog = threading.Timer(min(timeout, threading.TIMEOUT_MAX), lambda: (timed_out.set(), kernel.kill()))
+
+    def give_up() -> None:
+        timed_out.set()
+        kernel.kill()
+
+    watchdog = threading.Timer(min(timeout, threading.TIMEOUT_MAX), give_up)
     watchdog.daemon = True
     watchdog.start()
     why = None
@@ -57,7 +62,7 @@ def execute(
         _run(notebook, kernel, progress)
     except KeyboardInterrupt:
         notebook.cells.pop()
-        raise KeyboardInterrupt(_kept(notebook, failed)) from None
+        raise KeyboardInterrupt(kept(notebook, failed)) from None
     except RuntimeError:  # how nbclient and jupyter_client report a dead kernel
         why = f"The kernel stopped unexpectedly, most often for want of memory. {OUT_OF_MEMORY.split('. ', 1)[1]}"
     finally:
@@ -67,7 +72,7 @@ def execute(
         why = f"The notebook ran for longer than {timeout:g} seconds. Allow more with --timeout."
     notebook.cells.pop()
     if why or not (staging / HANDOFF).exists():
-        raise RunError(f"{why or 'The notebook stopped before its end.'} {_kept(notebook, failed)}")
+        raise RunError(f"{why or 'The notebook stopped before its end.'} {kept(notebook, failed)}")
     kernel.request_shutdown()
 
 
@@ -116,7 +121,7 @@ def _cell_failure(notebook: NotebookNode) -> str | None:
     return None
 
 
-def _kept(notebook: NotebookNode, failed: Path) -> str:
+def kept(notebook: NotebookNode, failed: Path) -> str:
     with suppress(OSError):
         failed.write_text(nbformat.writes(notebook), encoding="utf-8")
         return f"No report was written or replaced. The notebook is kept as {failed}"

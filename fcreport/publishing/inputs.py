@@ -42,7 +42,8 @@ def found_inputs(settings: Settings) -> dict[str, list[Any]]:
     found = {role: expanded(getattr(settings, role)) for role in SOURCES}
     if not found["data"]:
         raise InputError(
-            "No data was given. Name a file, as in 'fcreport run forecasts.csv', or write one into fcreport.toml with 'fcreport init'."
+            "No data was given. Name a file, as in 'fcreport run forecasts.csv', or write "
+            "one into fcreport.toml with 'fcreport init'."
         )
     return found
 

@@ -51,11 +51,10 @@ def arranged(fragments: list[str]) -> Page:
             first_screen.append(element)
             continue
         is_heading = element.startswith(("<h2", "<h3"))
-        if is_open and (not is_heading or groups[-1][-1].startswith("<h")):
+        if is_open:
             groups[-1].append(element)
         else:
             groups.append([element])
-            is_open = False
         is_open = is_heading or (is_open and element.startswith("<p"))
     boxes = (f'<div class="together">{"".join(group)}</div>' if len(group) > 1 else group[0] for group in groups)
     return Page("\n".join(first_screen), headings, "\n".join(boxes))

@@ -115,7 +115,10 @@ def provenance(manifest: Manifest) -> Section:
         "Which came to": pairs(manifest["resolved"]),
         "Software": pairs(manifest["versions"]),
     }
-    how = f"{MANIFEST} records all this, with every option and the hash of each file in the folder. 'fcreport verify' checks the hashes and works the results out again."
+    how = (
+        f"{MANIFEST} records all this, with every option and the hash of each file in the folder. "
+        "'fcreport verify' checks the hashes and works the results out again."
+    )
     return Section(
         [
             Heading("Provenance", 2),

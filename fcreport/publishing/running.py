@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fcreport.config import read_config
-from fcreport.errors import InputError
+from fcreport.errors import InputError, RunError
 from fcreport.files import is_dask_frame, listed
 from fcreport.names import listing, suggestion
 from fcreport.publishing import folders, manifest
@@ -71,7 +71,13 @@ def produce(settings: Settings, progress: Progress) -> Path:
             for one in inputs:
                 one.check_unchanged()
             progress("Rendering", 0.95)
-            _publish(notebook, staging, settings, template, records)
+            try:
+                _publish(notebook, staging, settings, template, records)
+            except OSError as error:
+                kept = execution.kept(notebook, failed)
+                raise RunError(f"The report could not be written: {error.strerror or error}. {kept}") from None
+            except KeyboardInterrupt:
+                raise KeyboardInterrupt(execution.kept(notebook, failed)) from None
     failed.unlink(missing_ok=True)
     return out
 

@@ -109,7 +109,7 @@ def _deliver(
         context = ssl.create_default_context(cafile=settings.smtp_ca_file)
     except OSError as error:
         raise InputError(f"--smtp-ca-file: {settings.smtp_ca_file} cannot be read as certificates ({error}).") from None
-    connection = None
+    connection: smtplib.SMTP | None = None
     try:
         if settings.smtp_security == "tls":
             connection = smtplib.SMTP_SSL(host, port, timeout=_TIMEOUT_SECONDS, context=context)

@@ -85,7 +85,8 @@ def produce_each(
         manifest.write(record, staging, [INDEX, *(file.name for file in staging.glob("*.failed.ipynb"))])
     if failed:
         raise RunError(
-            f"{counted(len(entries) - len(failed), 'report')} written, but none for {listing((repr(entry['value']) for entry in failed), 5)}. "
+            f"{counted(len(entries) - len(failed), 'report')} written, but none for "
+            f"{listing((repr(entry['value']) for entry in failed), 5)}. "
             f"{out / INDEX} says why. The first: {failed[0]['error']}"
         )
     return out

@@ -115,7 +115,7 @@ def _recompute(folder: Path, record: manifest.Manifest, inputs: dict[str, list[P
     known = [name for name in (*names_in(DATA, EVALUATION, REPORT), "engine") if name not in SOURCES]
     options = {name: record["options"][name] for name in known if name in record["options"]}
     try:
-        again = {kind.kind: kind for kind in kinds}[record["report"]](**inputs, **options).results()
+        again = {kind.kind: kind for kind in kinds}[record["report"]]({**inputs, **options}).results()
         stored = _figures((folder / folders.RESULTS).read_bytes().decode(errors="replace"))
     except (InputError, csv.Error, ValueError) as error:
         found.problems.append(f"The results could not be worked out again: {error}")
@@ -123,7 +123,8 @@ def _recompute(folder: Path, record: manifest.Manifest, inputs: dict[str, list[P
     computed = _figures(as_csv(again))
     found.figures = len(stored)
     differences = [
-        f"{folders.RESULTS}: {key} is {stored.get(key, 'absent') or 'blank'}, but comes out as {computed.get(key, 'absent') or 'blank'}."
+        f"{folders.RESULTS}: {key} is {stored.get(key, 'absent') or 'blank'}, but comes "
+        f"out as {computed.get(key, 'absent') or 'blank'}."
         for key in stored | computed
         if not _same(stored.get(key), computed.get(key))
     ]

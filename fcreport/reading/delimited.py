@@ -62,7 +62,7 @@ def sniff(name: str, text: bytes, chosen: str | None) -> Dialect:
         separator = declared[1].decode()
 
     def first_records(candidate: str) -> list[tuple[int, list[str]]]:
-        found = []
+        found: list[tuple[int, list[str]]] = []
         try:
             found.extend(islice(_records(head, candidate), headers.ROWS_SEARCHED))
         except csv.Error:  # a field beyond all reason, so not this separator

@@ -11,7 +11,7 @@ from fcreport.errors import InputError
 from fcreport.findings import Finding
 from fcreport.groups import combined, compacted
 from fcreport.panel import Actuals
-from fcreport.reading.records import ACTUAL, KEY_JOINER, Field, Records
+from fcreport.reading.records import ACTUAL, KEY_JOINER, SINGLE_SERIES, Field, Records
 from fcreport.reading.table import Coded
 
 _SAME = 1e-12
@@ -36,9 +36,10 @@ class Context:
         series = records["series"].text(first).replace(KEY_JOINER, " / ")
         method = records["method"].text(first) if "method" in records.columns else ""
         what = "actuals" if name == ACTUAL else f"forecasts by {f'{method} {name.method}'.strip()!r}"
+        subject = "No column names the series, and the data" if series == SINGLE_SERIES else f"Series {series!r}"
         across_files = records["source"][first] != records["source"][second]
         return (FilesConflict if across_files else InputError)(
-            f"Series {series!r} has two different {what} for {self.calendar.label(records['period'][first])}: "
+            f"{subject} has two different {what} for {self.calendar.label(records['period'][first])}: "
             f"{records.values[name][first]:.12g} ({places[0]}) and {records.values[name][second]:.12g} ({places[1]}). "
             "Remove one, or choose --duplicates sum or --duplicates last. If another column tells them apart, name it "
             "with --series-column, --origin-column or --method-column."
@@ -94,7 +95,7 @@ def reconciled(records: Records, context: Context) -> tuple[Actuals, list[Findin
     series, period, value = records["series"].codes, records["period"], records.values[ACTUAL]
     ranks, holders = compacted(combined(series, period))
     chosen = value[holders]
-    disputed = np.unique(ranks[_differ(value, chosen[ranks])]) if len(holders) < len(value) else []
+    disputed = np.unique(ranks[_differ(value, chosen[ranks])]) if len(holders) < len(value) else ranks[:0]
     if not len(disputed):
         return Actuals(series[holders], period[holders], chosen), []
 

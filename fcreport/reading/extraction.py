@@ -13,14 +13,14 @@ from fcreport.names import listing
 from fcreport.reading import limits, vocabulary
 from fcreport.reading.guessing import names_the_actuals
 from fcreport.reading.numbers import numbers
-from fcreport.reading.records import ACTUAL, KEY_JOINER, Field, Records, constant, constant_text, stacked
+from fcreport.reading.records import ACTUAL, KEY_JOINER, SINGLE_SERIES, Field, Records, constant, constant_text, stacked
 from fcreport.reading.roles import Roles
 from fcreport.reading.rows import data_rows
 from fcreport.reading.table import Coded, Table, coded, joined
 from fcreport.settings import Settings
 from fcreport.threads import each
 
-SINGLE_SERIES, SINGLE_METHOD = "Series", "Forecast"
+SINGLE_METHOD = "Forecast"
 
 
 @dataclass(frozen=True)
@@ -161,6 +161,8 @@ def _actual_rows(source: Source, records: Records, settings: Settings) -> np.nda
     methods = records["method"].texts
     limits.check_methods(len(methods))
     marked = np.array([names_the_actuals(text, settings) for text in methods], dtype=bool)
+    if source.roles.actual:  # then 'History mean' is a method
+        marked &= np.array([vocabulary.actual_rank(text) == 0 for text in methods], dtype=bool)
     if not marked.any() and not source.roles.actual and not settings.actual_column and len(methods) > 1:
         marked = np.array([vocabulary.actual_rank(text) is not None for text in methods], dtype=bool)
     if marked.sum() > 1:

@@ -66,7 +66,7 @@ def finished(
     findings += quality_findings(parts, methods)
     if settings.missing_actuals == "zero":
         filled = parts.map(with_zero_actuals, max(parts.collect(latest_actual)))
-        findings.append(Finding("Missing actuals taken as zero", sum(filled.collect(itemgetter(1)))))
+        findings.append(Finding("Missing actuals taken as zero", filled.total(itemgetter(1))))
         parts = filled.map(itemgetter(0))
     return Dataset(
         parts, methods, attributes, numeric, quantiles, calendar, price, merged(findings), tuple(notes), settings

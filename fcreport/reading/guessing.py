@@ -141,7 +141,7 @@ class _Guess:
             parts = [column for column in self.free if known.is_key_part(column) and not self._is_row_id(column)]
             found.keys = self._take(*(self._named(known.SERIES)[:1] or parts))
         found.method = found.method or self._take_one(next(iter(self._named(known.METHOD)), None))
-        if not found.method:
+        if not found.method and not found.actual and not any(known.actual_rank(c) == 0 for c in self.free):
             texts = [c for c in self.free if c not in self.numeric and not self._holds_dates(c)]
             found.method = self._take_one(next(filter(self._names_actual_rows, texts), None))
 
@@ -208,7 +208,8 @@ class _Guess:
 
     def _take_actual(self) -> None:
         found = self.found
-        if found.actual or (found.method and not found.only_actuals and self._names_actual_rows(found.method)):
+        in_rows = found.method and not found.only_actuals and self._names_actual_rows(found.method)
+        if found.actual or (in_rows and not any(known.actual_rank(c) == 0 for c in self.free)):
             return
         # A column called Actual is the actuals even if its cells cannot be read; the error will say so.
         pool = [c for c in self.free if c in self.numeric or known.actual_rank(c) == 0]
@@ -241,12 +242,19 @@ class _Guess:
             pool = [c for c in self.free if c in self.numeric or known.bare(c) in ("forecast", "yhat")]
             pool = [c for c in pool if self._could_be_forecast(c) and not headers.is_unnamed(c)]
             pool = [c for c in pool if known.sounds_like_forecast(c) or not known.lag_in(c)] or pool
-            pool = [c for c in pool if not found.actual or known.actual_rank(c) is None] or pool
+            pool = [c for c in pool if not found.actual or known.may_forecast_beside_actuals(c)] or pool
             if found.method:
                 pool = list(filter(known.sounds_like_forecast, pool)) or self._named(known.VALUE)[:1] or pool
             elif "yhat" in pool and "yhat_lower" in self.free:  # Prophet's components are no methods
                 pool = [column for column in pool if "yhat" in column or known.sounds_like_forecast(column)]
-            found.forecasts = self._take(*self._without_unlike_actuals(pool))
+            # A column that the options call a method is one, whatever it looks like.
+            settings = self.settings
+            named = [
+                find(name, self._free_numbers())
+                for name in (*settings.methods, *settings.stages, settings.benchmark or "")
+            ]
+            chosen = {*self._without_unlike_actuals([c for c in pool if c not in named]), *named}
+            found.forecasts = self._take(*(column for column in self.free if column in chosen))
         for column in self._free_numbers():
             if quantile := known.quantile_in(column):
                 prefix, probability, stated = quantile
@@ -260,7 +268,7 @@ class _Guess:
     def _without_unlike_actuals(self, pool: list[str]) -> list[str]:
         """Leave out columns with no forecast's name that neither have the actuals' size nor follow them."""
         doubtful = [column for column in pool if not known.sounds_like_forecast(column)]
-        if not self.found.actual or not doubtful or len(pool) == 1:
+        if not self.found.actual or not doubtful:
             return pool
         stride = len(self.frame) // _ROWS_COMPARED | 1
 

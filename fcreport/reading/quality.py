@@ -14,6 +14,7 @@ from fcreport.parts import Parts
 from fcreport.threads import each
 
 LEAKAGE_SHARE, CASES_TO_JUDGE = 0.9, 3
+_CASES_IN_A_USUAL_SERIES = 6
 _STEPS_IN_TENFOLD = 10
 _CASES_PROBED = 10_000  # with no exact forecast among so many, there is no leakage to count
 _WHOLE_METHOD_OFF, _ONE_SERIES_OFF = 9, 20  # in steps: about 8 times, and 100 times
@@ -64,7 +65,12 @@ def _unmatched(panel: Panel, series: Groups) -> dict[str, np.ndarray]:
     forecast[series.first(panel.series)] = True
     observed[series.first(panel.series)] = ~np.isnan(series.max(panel.actual)) if np.isnan(panel.actual.sum()) else True
     observed[panel.history.groups.first(panel.history.series)] = True
-    return {"forecasts": np.flatnonzero(forecast & ~observed), "actuals": np.flatnonzero(observed & ~forecast)}
+    lone = (series.counts == 1) & (series.counts.mean() >= _CASES_IN_A_USUAL_SERIES if len(series) else False)
+    return {
+        "forecasts": np.flatnonzero(forecast & ~observed),
+        "actuals": np.flatnonzero(observed & ~forecast),
+        "lone": series.first(panel.series)[lone],
+    }
 
 
 def quality_findings(parts: Parts, methods: tuple[str, ...]) -> Iterator[Finding]:
@@ -81,6 +87,11 @@ def quality_findings(parts: Parts, methods: tuple[str, ...]) -> Iterator[Finding
         "Series with actuals but no forecasts",
         tally["unmatched", "actuals"],
         f"Such as {listing(map(repr, examples['actuals']))}.",
+    )
+    yield Finding(
+        "Series with a single case, where others have many",
+        tally["unmatched", "lone"],
+        f"Such as {listing(map(repr, examples['lone']))}. Unless they are new, check their keys for a slip.",
     )
     for method in methods:
         equal, compared = tally["equal", method], tally["compared", method]

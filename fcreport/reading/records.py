@@ -10,6 +10,7 @@ import pandas as pd
 from fcreport.reading.table import Coded, coded, concatenated
 
 KEY_JOINER = "\x1f"
+SINGLE_SERIES = "Series"  # the name of the one series in data with no key
 
 
 class Field(NamedTuple):

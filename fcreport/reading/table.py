@@ -15,7 +15,7 @@ from fcreport.findings import Finding
 from fcreport.groups import combined, compacted
 
 _PROBE = 1_000  # rows looked at to see whether a column is sorted
-_INVISIBLE = " \t\r\n\u00a0\u200b\ufeff\u3000\u202f"
+_INVISIBLE = "\0 \t\r\n\u00a0\u200b\ufeff\u3000\u202f"
 
 
 @dataclass

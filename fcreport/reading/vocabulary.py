@@ -64,7 +64,7 @@ ATTRIBUTE_WORDS = set(
     _names(
         "weight weights margin revenue discount stock inventory onhand leadtime promo promotion holiday flag "
         "temperature category class group family segment code id number no nr fold year month week quarter day "
-        "version size rank priority planner"
+        "version size rank priority"
     )
 )
 ROW_NUMBER = _names("index idx row rownumber rowid rownum line lineno n no nr unnamed0 level0")
@@ -123,6 +123,11 @@ def actual_rank(name: str) -> int | None:
     if words(name) & {"actual", "actuals", "observed", "history"} or bare(name).startswith("actual"):
         return 2 if words(name) & {"revenue", "value", "ly", "py", "prior", "last"} else 1
     return 3 + WEAK_ACTUAL.index(bare(name)) if bare(name) in WEAK_ACTUAL else None
+
+
+def may_forecast_beside_actuals(name: str) -> bool:
+    """With the actuals found elsewhere, 'Shipments' is a second kind of actual, but 'Sales' is that team's forecast."""
+    return actual_rank(name) is None or bare(name) in ("sales", "target")
 
 
 def is_total_column(name: str) -> bool:

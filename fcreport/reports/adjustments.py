@@ -71,7 +71,7 @@ class AdjustmentsReport(Report):
         return self.adjusted_study()
 
     def _sliced(self, *columns: str) -> Result | None:
-        return self._adjusted and evaluate_study(self._adjusted, [*self.few, *self.extras], columns)
+        return evaluate_study(self._adjusted, [*self.few, *self.extras], columns) if self._adjusted else None
 
     @cached_property
     def by_direction(self) -> Result | None:
@@ -205,7 +205,10 @@ class AdjustmentsReport(Report):
             f"{words.errors_word(self._overall).capitalize()} against {self.stages[0]}",
             "Advice",
         ]
-        note = f"Adjusted cases only. Size is the change as a share of {self.stages[0]}. Not proven means that the effort has bought no clear gain."
+        note = (
+            f"Adjusted cases only. Size is the change as a share of {self.stages[0]}. Not proven "
+            "means that the effort has bought no clear gain."
+        )
         return Section([self._kinds_chart, Table("Which kinds to keep making", columns, rows, note, (0, 2, 3))])
 
     def direction_errors(self) -> Section:
@@ -229,8 +232,14 @@ class AdjustmentsReport(Report):
         shares = (
             found["size"].groupby(level=1, observed=False).sum().reindex(analysis.OUTCOMES, fill_value=0) / totals.sum()
         )
-        title = f"{percentage(shares.iloc[3])} of adjustments went the wrong way, and {percentage(shares.iloc[2])} overshot so far that they did no good"
-        note = "Changing a forecast that was exact counts as the wrong direction. The effect is on total absolute error, in the data's units."
+        title = (
+            f"{percentage(shares.iloc[3])} of adjustments went the wrong way, and "
+            f"{percentage(shares.iloc[2])} overshot so far that they did no good"
+        )
+        note = (
+            "Changing a forecast that was exact counts as the wrong direction. The effect is "
+            "on total absolute error, in the data's units."
+        )
         return Section(
             [Table(title, ["Adjustment", "Outcome", "Cases", "Share", "Effect on error"], rows, note, (0, 1))]
         )
@@ -242,7 +251,8 @@ class AdjustmentsReport(Report):
                 one,
                 self.few,
                 self.focus,
-                f"By {one.plan.rules.by[0]}: {say.by_attribute(tables.rows_of(one, self.accuracy, self.focus), tables.slice_names(one))}",
+                f"By {one.plan.rules.by[0]}: "
+                f"{say.by_attribute(tables.rows_of(one, self.accuracy, self.focus), tables.slice_names(one))}",
             )
             for one in self.by_attribute
         ]

@@ -108,7 +108,10 @@ def error_patterns(report: "AdjustmentsReport") -> Section:
     medians = " and ".join(
         f"{number(np.median(values), 2)} for {name}" for name, values in correlations.items() if len(values)
     )
-    caption = "Spearman's correlation between the error that an adjustment removed and the actual. Where it is not 0, dividing errors by actuals distorts the comparison."
+    caption = (
+        "Spearman's correlation between the error that an adjustment removed and the actual. Where it "
+        "is not 0, dividing errors by actuals distorts the comparison."
+    )
     return Section(
         [
             scaled,
@@ -159,10 +162,13 @@ def _measures_table(study: Study, first: str, last: str) -> Table:
     )
     values = groups["all"]["value"]
     favour = sum(values[name, last] < values[name, first] for name in MEASURES)
-    note = f"Each cell is {first} → {last}; smaller is better. As in the paper, only the {study.extent.n_cases:,} adjusted cases with no zero actual or zero error are used."
+    note = (
+        f"Each cell is {first} → {last}; smaller is better. As in the paper, only the "
+        f"{study.extent.n_cases:,} adjusted cases with no zero actual or zero error are used."
+    )
     return Table(
         f"{favour} of {len(MEASURES)} measures favour the adjusted forecasts overall",
-        ["Measure", *map(_GROUPS.get, groups)],
+        ["Measure", *(_GROUPS[name] for name in groups)],
         rows,
         note,
     )
@@ -197,5 +203,8 @@ def _weighted_logs(report: "AdjustmentsReport", study: Study) -> Chart:
     )
     style.label(ax, xlabel="← better      n ln(relative MAE) of each series      worse →")
     medians = " and ".join(f"{number(np.median(one), 2)} for {name.lower()}" for name, one in groups.items())
-    caption = "The per-series figures behind AvgRelMAE. The more symmetric their spread, the sounder their mean, marked X, is as a summary."
+    caption = (
+        "The per-series figures behind AvgRelMAE. The more symmetric their spread, the "
+        "sounder their mean, marked X, is as a summary."
+    )
     return Chart(f"AvgRelMAE: the median weighted log ratio is {medians} adjustments", caption, drawing)

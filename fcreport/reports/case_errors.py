@@ -47,10 +47,16 @@ def case_boxplot(study: Study, kind: str, looks: style.Palette) -> Chart | Text:
     label_in_figures(ax.xaxis, "ratio", limits)
     style.label(ax, xlabel=f"{axis} (log scale)")
     first = values[methods[0]]
-    title = f"{measure}: for {methods[0]} the mean of these errors is {number(first.mean() / np.median(first), 1)} times their median"
+    title = (
+        f"{measure}: for {methods[0]} the mean of these errors is "
+        f"{number(first.mean() / np.median(first), 1)} times their median"
+    )
     if is_ratio:
         low, high = np.quantile(first, [0.25, 0.75])
-        title = f"{measure}: the middle half of the errors of {methods[0]} run from {number(low, 2)} to {number(high, 2)} times the benchmark's"
+        title = (
+            f"{measure}: the middle half of the errors of {methods[0]} run from "
+            f"{number(low, 2)} to {number(high, 2)} times the benchmark's"
+        )
     mean = "geometric mean" if is_ratio else "mean"
     return Chart(
         title,

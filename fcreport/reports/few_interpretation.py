@@ -61,7 +61,8 @@ def _against_level(report: Report) -> Chart | None:
     known = [number(rho, 2) if not math.isnan(rho) else "none" for rho in links.values()]
     caption = (
         f"Each point is a series. A slope would mean that one average hides different results. Rank correlations, from "
-        f"the left: {listing(known)}. Chance alone tilts the bias plots a little, since high actuals raise the mean too."
+        f"the left: {listing(known)}. Chance alone tilts the bias plots a little, "
+        "since high actuals raise the mean too."
     )
     return Chart(title, caption, drawing)
 
@@ -91,7 +92,10 @@ def _opc_by_size(report: Report) -> Table | Text:
         if biased
         else f"For {report.focus}, no size of forecast is clearly biased"
     )
-    note = "Usual is the mean of the actuals known at the origin. An unbiased median forecast has an OPc near 50% at every size."
+    note = (
+        "Usual is the mean of the actuals known at the origin. An unbiased median "
+        "forecast has an OPc near 50% at every size."
+    )
     return Table(title, ["Size of forecast", "Cases", "OPc", "Verdict"], body, note)
 
 
@@ -137,7 +141,8 @@ def _theil(report: Report, methods: list[str]) -> Table | Text:
     )
     note = (
         f"The {words.errors_word(found.iloc[0])} of a + b × forecast against the forecast's own, on "
-        f"{number((found['n_cases'] + found['n_excluded']).max(), 0)} cases. Each is fitted only to cases known at its origin; "
+        f"{number((found['n_cases'] + found['n_excluded']).max(), 0)} cases. Each is "
+        "fitted only to cases known at its origin; "
         f"the discounted fit weights each earlier case by {regression.DISCOUNT} of the next."
     )
     return Table(title, ["Method", "Plain correction", "Discounted correction"], rows, note)

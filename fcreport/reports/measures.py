@@ -98,7 +98,10 @@ class MeasuresReport(Report):
             answer = (
                 f"Yes. {listing([f'{leader} comes first under {count} of {len(self.winners)} measures', *others], 4)}."
             )
-        trust = f"Trust {self.trusted} here, which puts {listing(self.winners[self.trusted], 3)} first. {self._reasons()[0]}"
+        trust = (
+            f"Trust {self.trusted} here, which puts "
+            f"{listing(self.winners[self.trusted], 3)} first. {self._reasons()[0]}"
+        )
         own = [words.accuracy(self.accuracy_row(self.focus))] if self.focus != self.study.benchmark else []
         return [answer, trust, *own]
 
@@ -111,7 +114,8 @@ class MeasuresReport(Report):
             ]
         if zeros := np.mean(panel.actual == 0):
             reasons.append(
-                f"{percentage(zeros)} of actuals are zero. MAPE and its kin must leave those cases out, and sMAPE scores any forecast of them as the worst possible."
+                f"{percentage(zeros)} of actuals are zero. MAPE and its kin must leave those cases out, and "
+                "sMAPE scores any forecast of them as the worst possible."
             )
         if (panel.actual < 0).any():
             reasons.append("Some actuals are negative, so errors in percent have no clear meaning.")
@@ -119,18 +123,22 @@ class MeasuresReport(Report):
         if len(levels) > 1 and levels.max() > WIDE_SCALES * np.median(levels):
             largest = np.sort(levels)[-max(1, len(levels) // 10) :].sum() / levels.sum()
             reasons.append(
-                f"The largest tenth of series holds {percentage(largest)} of the volume, and so decides MAE, RMSE and WAPE. Use those only if volume is what counts."
+                f"The largest tenth of series holds {percentage(largest)} of the volume, and so decides MAE, "
+                "RMSE and WAPE. Use those only if volume is what counts."
             )
         if self._shape and self._shape.excess_kurtosis > HEAVY_TAILS:
             reasons.append(
-                "Errors have heavy tails, so measures of squared error turn on a few cases. Among Chen and Yang's, prefer KL-DE2 to KL-N."
+                "Errors have heavy tails, so measures of squared error turn on a few cases. "
+                "Among Chen and Yang's, prefer KL-DE2 to KL-N."
             )
         if self._left_out("MASE") > 0.05:
             reasons.append(
-                f"MASE must leave out {percentage(self._left_out('MASE'))} of cases, whose history is constant or missing."
+                f"MASE must leave out {percentage(self._left_out('MASE'))} of cases, "
+                "whose history is constant or missing."
             )
         reasons.append(
-            "MAPE rewards forecasts that are too low, and medians and geometric means ignore the size of the worst errors."
+            "MAPE rewards forecasts that are too low, and medians and geometric "
+            "means ignore the size of the worst errors."
         )
         return reasons
 
@@ -144,7 +152,10 @@ class MeasuresReport(Report):
         table = self.ranks[self.order[:METHODS_RANKED]]
         drawing, (ax,) = canvas(1.0 + 0.19 * len(table))
         comparisons.heatmap(ax, table, (1, len(self.order)), "Blues_r", 0)
-        caption = f"Each method's rank under each measure; 1 is best and darkest, and a blank is undefined. Methods are in order of {self.accuracy}. A rank is no verdict: close methods swap places by chance."
+        caption = (
+            "Each method's rank under each measure; 1 is best and darkest, and a blank is undefined. Methods are in "
+            f"order of {self.accuracy}. A rank is no verdict: close methods swap places by chance."
+        )
         return Chart(self._finding(), caption, drawing)
 
     @cached_property
@@ -212,9 +223,18 @@ class MeasuresReport(Report):
             },
             self.colours,
         )
-        title = f"The errors of {leader} are smaller at every size than those of {smaller} of {counted(len(orders), 'other method')}"
-        caption = "A curve that stays above another wins under any loss that grows with the absolute error. Curves that cross leave the choice to the loss."
-        note = "On errors scaled within each series, to within one point of share. Measures that weight series or cases differently, such as MAPE, can still disagree."
+        title = (
+            f"The errors of {leader} are smaller at every size than those of {smaller} "
+            f"of {counted(len(orders), 'other method')}"
+        )
+        caption = (
+            "A curve that stays above another wins under any loss that grows with the absolute "
+            "error. Curves that cross leave the choice to the loss."
+        )
+        note = (
+            "On errors scaled within each series, to within one point of share. Measures that weight "
+            "series or cases differently, such as MAPE, can still disagree."
+        )
         table = Table(
             f"The absolute errors of {leader}",
             ["Against", "Order"],
@@ -235,7 +255,11 @@ class MeasuresReport(Report):
         drawing, axes = canvas(2.8, 1, 2, sharey=True)
         distributions.quantile_quantile(axes, self._shape, self.colours[self.focus].colour)
         tails = "have heavier tails than" if self._shape.excess_kurtosis > HEAVY_TAILS else "have tails no heavier than"
-        caption = f"Errors are standardised within each series. Points on the dashed line follow that distribution. Excess kurtosis is {number(self._shape.excess_kurtosis, 1)}; a normal has 0 and a double exponential 3. Short series hide their tails."
+        caption = (
+            "Errors are standardised within each series. Points on the dashed line follow that "
+            f"distribution. Excess kurtosis is {number(self._shape.excess_kurtosis, 1)}; a normal has 0 and "
+            "a double exponential 3. Short series hide their tails."
+        )
         return Section([Chart(f"The errors of {self.focus} {tails} a normal distribution", caption, drawing)])
 
     @cached_property
@@ -255,7 +279,8 @@ class MeasuresReport(Report):
         ]
         steady = int((found == 0).all(axis=1).sum())
         note = (
-            f"The share of {agreement.REPEATS} seeded trials in which the winner changed, on {counted(series, 'series')}. Rounding and truncation "
+            f"The share of {agreement.REPEATS} seeded trials in which the winner changed, on "
+            f"{counted(series, 'series')}. Rounding and truncation "
             "move each actual within its last recorded digit; noise is a tenth of the series' standard deviation. The "
             "linear transformation multiplies by 10 and centres each series, forecasts too."
         )

@@ -140,7 +140,10 @@ class MonthlyReport(Report):
         return 100 * share if unit == "percent" else share
 
     def _sentences(self) -> list[str]:
-        window = f"Over the {counted(len(self.study.extent.periods), self.calendar.noun)} to {self.calendar.label(self.period)}"
+        window = (
+            f"Over the {counted(len(self.study.extent.periods), self.calendar.noun)} "
+            f"to {self.calendar.label(self.period)}"
+        )
         accuracy, bias = super()._sentences()
         found = [
             say.this_period(
@@ -198,8 +201,10 @@ class MonthlyReport(Report):
             axes[-1], self.kpi_values, self.calendar, look, title, lambda value: figure(measure, value), self.target
         )
         caption = (
-            f"{self.focus}, with the latest {self.calendar.noun} circled. Errors are scaled so that each series counts alike, "
-            f"which keeps one {self.calendar.noun} comparable with another; the window's {self.accuracy} can differ a little."
+            f"{self.focus}, with the latest {self.calendar.noun} circled. Errors are "
+            "scaled so that each series counts alike, "
+            f"which keeps one {self.calendar.noun} comparable with another; the "
+            f"window's {self.accuracy} can differ a little."
         )
         return Chart(say.trend_title(self.tracks, self.calendar.label(self.period)), caption, drawing)
 
@@ -215,7 +220,7 @@ class MonthlyReport(Report):
             caption = "The mean error as a share of the forecast; above 0 is too high. The shading marks the change."
             charts.append(Chart(say.shift(shift, self.calendar).rstrip("."), caption, drawing))
         quiet = Text("No part of the business has clearly turned too high or too low in this window.")
-        return Section([self._trend_chart, *(charts or [quiet])])
+        return Section([self._trend_chart, *charts, None if charts else quiet])
 
     def fix_first(self) -> Section:
         """The series that lost most against the benchmark, each with a reason and a plot."""
@@ -235,10 +240,16 @@ class MonthlyReport(Report):
         ]
         unit = f"in money, at {self.data.price}" if self.data.price else "in the data's units"
         how = "total absolute error" if self.settings.loss == "linear" else "RMSE times the number of periods"
-        note = f"Error is the {how} over the window, {unit}. Some series fall behind by chance alone, so act first on those with a cause."
+        note = (
+            f"Error is the {how} over the window, {unit}. Some series fall behind by chance "
+            "alone, so act first on those with a cause."
+        )
         if unpriced := int(found["excess"].isna().sum()):
             note += f" Not ranked, for want of a price: {counted(unpriced, 'series')}."
-        title = f"{len(behind):,} of {counted(len(found), 'series')} did worse than {benchmark}; these hold {percentage(top['excess'].sum() / behind['excess'].sum())} of the excess"
+        title = (
+            f"{len(behind):,} of {counted(len(found), 'series')} did worse than {benchmark}; these hold "
+            f"{percentage(top['excess'].sum() / behind['excess'].sum())} of the excess"
+        )
         methods = list(dict.fromkeys([self.focus, *self.featured]))[:2]
         chart = self.series_chart(
             "The same series, in order",

@@ -46,7 +46,9 @@ def segment_results(report: "MonthlyReport") -> list[Result]:
 def segment_tables(report: "MonthlyReport", results: list[Result]) -> Section:
     judged = _has_history(report)
     notes = {
-        segments.ABC: f"A holds the first 80% of forecast {'value' if report.data.price else 'volume'}, and B the next 15%. ",
+        segments.ABC: (
+            f"A holds the first 80% of forecast {'value' if report.data.price else 'volume'}, and B the next 15%. "
+        ),
         segments.PATTERN: "Classed by how often demand comes and how much it varies, "
         + ("before the window. " if judged else "in the window itself for want of history, which allows no verdicts. "),
     }
@@ -90,7 +92,10 @@ def aggregated_levels(report: "MonthlyReport") -> Section:
             ]
         )
     title = f"WAPE is {percentage(errors[0], 1)} series by series, and {percentage(errors[-1], 1)} in total"
-    note = "Forecasts and actuals are added up before they are compared, so errors can cancel. The series must share a unit."
+    note = (
+        "Forecasts and actuals are added up before they are compared, so errors "
+        "can cancel. The series must share a unit."
+    )
     columns = [
         "Level",
         "Series",
@@ -119,7 +124,10 @@ def revisions(report: "MonthlyReport") -> Section:
         if (count := (verdicts["verdict"] == verdict).sum())
     ]
     title = f"Revising {report.focus} {listing(effects) or 'made no clear difference'}"
-    note = "Each forecast against the one made for the same period at the origin before. Size is the total change over the total forecast."
+    note = (
+        "Each forecast against the one made for the same period at the origin before. "
+        "Size is the total change over the total forecast."
+    )
     return Section(
         [
             Table(
@@ -154,5 +162,8 @@ def comings_and_goings(report: "MonthlyReport") -> Section:
     }
     found = changes_in_range(report)
     rows = [[kinds[kind], number(len(names), 0), listing(names, NAMES_LISTED) or "–"] for kind, names in found.items()]
-    note = "Discontinued means that actuals and forecasts have ended, or that demand has been nil for unusually long. results.xlsx lists them all."
+    note = (
+        "Discontinued means that actuals and forecasts have ended, or that demand has been "
+        "nil for unusually long. results.xlsx lists them all."
+    )
     return Section([Table("", ["", "Series", "Which"], rows, note, (0, 2))])

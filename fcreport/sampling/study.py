@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
-from operator import add, itemgetter
+from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
@@ -52,7 +52,7 @@ class Study:
         request = _request(data, settings, tuple(methods), build)
         request = request if first_period is None else replace(request, start=first_period)
         sampled = data.parts.map(cases.common_cases, request)
-        census = reduce(add, sampled.collect(itemgetter(1)))
+        census = sampled.total(itemgetter(1))
         compared = (*methods, build) if build else tuple(methods)
         study = cls(data, settings, request, sampled.map(itemgetter(0)), compared, benchmark, census)
         if not census.extent.n_cases:
@@ -83,7 +83,7 @@ class Study:
 
     @cached_property
     def cases_without_benchmark(self) -> int:
-        return 0 if self.benchmark in self.methods else sum(self.parts.collect(count_without_naive))
+        return 0 if self.benchmark in self.methods else self.parts.total(count_without_naive)
 
     @property
     def findings(self) -> tuple[Finding, ...]:

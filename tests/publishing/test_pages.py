@@ -24,7 +24,18 @@ FILES = {"report.html", "report.pdf", "report.ipynb", "summary.eml", "results.cs
 def m3(data, tmp_path_factory):
     folder = tmp_path_factory.mktemp("m3")
     monthly = (data / "m3_monthly_forecasts.parquet", "--actuals", data / "m3_monthly_actuals.parquet")
-    options = "--workflow l2 --benchmark NAIVE2 --by category --measures MASE,sMAPE --out m3".split()
+    options = [
+        "--workflow",
+        "l2",
+        "--benchmark",
+        "NAIVE2",
+        "--by",
+        "category",
+        "--measures",
+        "MASE,sMAPE",
+        "--out",
+        "m3",
+    ]
     done = cli("run", *monthly, *options, cwd=folder, MPLBACKEND="Agg")
     assert (done.returncode, done.stdout.strip()) == (0, "m3"), done.stderr
     return folder / "m3"

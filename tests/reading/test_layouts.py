@@ -45,7 +45,8 @@ TWO_ORIGINS = [("A", "2024-02", 1, 20, 21), ("A", "2024-03", 1, 30, 32), ("A", "
         "series_id,timestamp,value,method_id,forecast,horizon,origin_timestamp / A,2024-02,20,M,21,1,2024-01 / "
         "A,2024-03,30,M,31,2,2024-01 / A,2024-03,30,M,32,1,2024-02",
         "Item,As of,Horizon,Actual,Forecast / A,2024-01,1,20,21 / A,2024-01,2,30,31 / A,2024-02,1,30,32",
-        "Item,Run,Month,Actual,Forecast / A,2024-01-31,2024-02,20,21 / A,2024-01-31,2024-03,30,31 / A,2024-02-29,2024-03,30,32",
+        "Item,Run,Month,Actual,Forecast / A,2024-01-31,2024-02,20,21 / "
+        "A,2024-01-31,2024-03,30,31 / A,2024-02-29,2024-03,30,32",
     ],
 )
 def test_waterfalls_lag_columns_and_archives(load, text):
@@ -72,7 +73,8 @@ ONE_METHOD = [("A", "2024-01", 1, 10, 11), ("A", "2024-02", 1, 20, 21)]
         ",Jan-24,,Feb-24, / SKU,Actual,Forecast,Actual,Forecast / A,10,11,20,21",
         "SKU,Key Figure,202401,202402,Total / A,Sales,10,20,30 / ,Forecast,11,21,32 / ,Error %,10,5,7 / A Total,,1,1,1",
         "SKU,Month,Actual,Forecast,Abs Error,Unit Cost,Row / A,2024-01,10,11,1,3.5,1 / A,2024-02,20,21,1,3.5,2",
-        "SKU,Month,Actual,Forecast / ,,kg,kg / A,2024-01,10,11 / SKU,Month,Actual,Forecast / A,2024-02,20,21 / Printed today",
+        "SKU,Month,Actual,Forecast / ,,kg,kg / A,2024-01,10,11 / "
+        "SKU,Month,Actual,Forecast / A,2024-02,20,21 / Printed today",
         "SKU,Month,Actual,Forecast / A,2024-01,10,11 / A,2024-02,20,21 / *,,30,32 / Grand Total,,30,32",
         "SKU,Month,Actual,Forecast / A,2024-01,$10,11.00 / A,2024-02,20,2.1e1 / ,,30,32",
     ],
@@ -175,6 +177,7 @@ def test_two_actuals_in_one_snapshot_are_refused(load):
             "factor of 100 or more: 1",
         ),
         (lambda f: f.assign(actual=f["actual"].where(f["series"] != "S001")), "no actuals at all: 1. Such as 'S001'"),
+        (lambda f: f.assign(series=f["series"].where(f.index > 0, "S0O0")), "others have many: 1. Such as 'S0O0'"),
         (lambda f: f.assign(actual=f["actual"].where(f.index > 1, -1)), "Negative actuals: 2"),
     ],
 )

@@ -9,8 +9,18 @@ MEASURES = ["AvgRelMAE", "AvgRelMSE", "AvgRelME", "AvgRelMdE", "OPc", "MAE"]
 
 @pytest.mark.parametrize(
     "name",
-    "wide.csv long_shuffled.csv pair_forecasts.csv cross_validation.csv two_keys_and_price.csv european.csv "
-    "erp_export.xls key_figures.xlsx snapshots snapshots/forecasts_*.csv".split(),
+    [
+        "wide.csv",
+        "long_shuffled.csv",
+        "pair_forecasts.csv",
+        "cross_validation.csv",
+        "two_keys_and_price.csv",
+        "european.csv",
+        "erp_export.xls",
+        "key_figures.xlsx",
+        "snapshots",
+        "snapshots/forecasts_*.csv",
+    ],
 )
 def test_every_layout_gives_the_same_answer(inputs, name):
     actuals = inputs / "pair_actuals.csv" if name.startswith("pair") else None

@@ -12,7 +12,7 @@ random = np.random.default_rng(3)
 SHAPES = {
     "one series": panel(series=1),
     "one method": panel().drop(columns="Statistical"),
-    "one period": panel(periods=1),
+    "one period": panel(series=60, periods=1),
     "one case": panel(series=1, periods=1),
     "24 methods": panel().assign(
         **{f"A method with a rather long name, number {i}": panel(final_noise=0.1 + i / 50)["Final"] for i in range(22)}

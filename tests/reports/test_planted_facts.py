@@ -83,7 +83,7 @@ def test_sparse_demand_gets_few_bias_flags():
 def test_a_past_period_uses_nothing_after_it():
     frame = stable().assign(origin=lambda f: (pd.PeriodIndex(f["period"], freq="M") - 1).astype(str))
     known = frame[frame["period"] <= "2025-06"]
-    later = frame[frame["period"] > "2025-06"].assign(price=99.0, category="Moved", Newcomer=5.0)
+    later = frame[frame["period"] > "2025-06"].assign(price=99.0, category="Moved", Newcomer=lambda f: f["Final"])
     restated = known.tail(3).assign(origin="2025-09", actual=1e6)
     before, after = (MonthlyReport(data=one, period="2025-06") for one in (known, pd.concat([known, later, restated])))
     pd.testing.assert_frame_equal(before.results(), after.results())
@@ -130,12 +130,17 @@ def test_demand_patterns_and_abc_classes():
     assert list(segments.abc_classes(found, "Final")) == ["A", "B", "C", "C"]
 
 
-def overridden(seed=0, informed=True):
+def aimless(seed):
+    """Two stages that are equally good, whichever is the higher."""
+    noise = np.random.default_rng(seed).normal(100, 10, (3, 1440))
+    return stable().assign(actual=noise[0], Statistical=noise[1], Final=noise[2])
+
+
+def overridden(seed=0):
     frame, random = stable(seed), np.random.default_rng(seed)
     kind = random.choice(["none", "up", "down"], len(frame))
-    if informed:
-        frame.loc[kind == "down", "actual"] *= 0.6
-    factor = np.select([kind == "up", kind == "down"], [1.4, 0.6], 1) if informed else 1
+    frame.loc[kind == "down", "actual"] *= 0.6
+    factor = np.select([kind == "up", kind == "down"], [1.4, 0.6], 1)
     return frame.assign(Final=frame["Statistical"] * factor, reason=kind)
 
 
@@ -160,8 +165,8 @@ def test_upward_overrides_that_harm_and_downward_ones_that_help(loss):
 
 
 def test_adjustments_that_add_nothing_get_no_advice():
-    advice = [said(AdjustmentsReport(data=stable(seed))) for seed in range(8)]
-    assert sum("recommends no change" not in one for one in advice) <= 1
+    advice = [said(AdjustmentsReport(data=aimless(seed))) for seed in range(20)]
+    assert sum("recommends no change" not in one for one in advice) <= 3  # each has up to a 5% chance
 
 
 def test_outcomes_and_zero_adjustments_are_counted():

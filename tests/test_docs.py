@@ -1,0 +1,42 @@
+import re
+import runpy
+
+import nbformat
+import pytest
+
+import fcreport
+from fcreport.config import EMAIL_OPTIONS
+from fcreport.names import flag
+from fcreport.settings import OPTIONS
+from fcreport.theme import TEMPLATES, WORKFLOWS
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+LAYOUTS = re.findall(r"```csv\n(.*?)```", (ROOT / "docs" / "data.md").read_text(encoding="utf-8"), re.S)
+
+
+def test_the_generated_pages_are_current():
+    for name, page in runpy.run_path(str(ROOT / "docs" / "generate.py"))["PAGES"].items():
+        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == page(), "run `make docs`"
+
+
+@pytest.mark.parametrize("text", LAYOUTS, ids=range(len(LAYOUTS)))
+def test_every_layout_shown_reads_with_no_options(text, tmp_path):
+    (tmp_path / "example.csv").write_text(text, encoding="utf-8")
+    assert fcreport.evaluate(tmp_path / "example.csv", measures="MAE").table["value"].between(1, 9).all()
+
+
+def test_links_lead_somewhere_and_options_exist():
+    others = {"--config", "--format", "--template", "--dry-run", "--resend", "--help"}
+    known = others | {flag(name) for name in (*OPTIONS, *EMAIL_OPTIONS)}
+    for page in PAGES:
+        text = page.read_text(encoding="utf-8")
+        assert [link for link in re.findall(r"\]\(([^)#]+)", text) if not (page.parent / link).exists()] == []
+        assert set(re.findall(r"--[a-z][a-z-]+", text)) <= known, page.name
+
+
+@pytest.mark.parametrize("name", WORKFLOWS.values())
+def test_templates_are_thin_and_their_parameters_are_options(name):
+    parameters, *cells = (cell for cell in nbformat.read(TEMPLATES / name, 4).cells if cell.cell_type == "code")
+    assert set(re.findall(r"^(\w+) = None", parameters.source, re.M)) <= set(OPTIONS)
+    assert all(len(cell.source.splitlines()) <= 5 and not cell.outputs for cell in cells)
