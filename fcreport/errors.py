@@ -22,6 +22,6 @@ class RunError(FcreportError, RuntimeError):
 
 
 OUT_OF_MEMORY = (
-    "The data does not fit in this machine's memory. Narrow it with --methods or --start, or evaluate it in "
-    "partitions: install the 'dask' extra and add --engine dask."
+    "The data does not fit in this machine's memory. Evaluate it in partitions: "
+    "install the 'dask' extra and add --engine dask."
 )

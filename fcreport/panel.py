@@ -146,3 +146,7 @@ def latest_actual(panel: Panel) -> int:
     missing = np.isnan(panel.actual)
     periods = (panel.period[~missing] if missing.any() else panel.period, panel.history.period)
     return max(int(some.max(initial=np.iinfo(np.int32).min)) for some in periods)
+
+
+def zero_actuals(panel: Panel) -> int:
+    return int(np.count_nonzero(panel.actual == 0))

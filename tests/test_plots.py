@@ -71,3 +71,11 @@ def test_a_plot_says_what_it_lacks(result, ax):
         plots.boxplot(result, "MASE", ax)
     with pytest.raises(fcreport.InputError, match="Did you mean 'S001'"):
         plots.fixed_origin(result, "s-001", ax)
+
+
+def test_a_sliced_result_is_drawn_for_all_series_together(ax):
+    frame = panel().assign(horizon=np.tile([1, 2], 180))
+    sliced, whole = (
+        fcreport.evaluate(frame, benchmark="naive", measures="AvgRelMAE", by=by) for by in ("horizon", None)
+    )
+    assert marks(plots.boxplot(sliced, "AvgRelMAE", ax))[0] == approx(np.log(whole.table["value"].min()))

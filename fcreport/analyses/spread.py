@@ -53,7 +53,9 @@ def unusual_series(result: Result, measure: str, method: str, each_side: int) ->
     found["above"] = logs > (box.high if box else np.inf)
     if box is None:
         return found.head(0)
-    high = found[found["above"]].sort_values(["log", "series"], ascending=[False, True])
+    if scale_of(result.measure(measure)) == "relative error":
+        logs = np.where(np.isinf(logs), np.nan, logs)  # a level of zero makes a series sparse, not unusual
+    high = found[logs > box.high].sort_values(["log", "series"], ascending=[False, True])
     low = found[logs < box.low].sort_values(["log", "series"])
     return pd.concat([high.head(each_side), low.head(each_side)[::-1]])
 

@@ -59,6 +59,8 @@ def _unusual(grid: pd.DataFrame, period: int) -> tuple[float, float, bool]:
     before = means[means.index < period]
     if period not in means or len(before) < PERIODS_TO_JUDGE:
         return np.nan, np.nan, False
+    if 2 * grid[period].count() < grid.count().median():  # a mean of so few would vary far more than the others
+        return np.nan, np.nan, False
 
     def p_value(reference: pd.Series, count: int) -> float:
         change = means[period] - before.iloc[-count:].mean()

@@ -135,14 +135,23 @@ def _describe_rows(block: Block, plan: Plan) -> Terms:
 
 
 def _stacked(found: Sequence[Terms]) -> Terms:
-    return {
-        name: np.array([terms[name] for terms in found], dtype=np.int32 if name == "used" else None)
-        for name in found[0]
-    }
+    """What all comparisons share, such as counts of cases, is kept once."""
+    stacked = {}
+    for name, first in found[0].items():
+        is_shared = all(terms[name] is first for terms in found)
+        shape = len(found), len(first)
+        stacked[name] = np.broadcast_to(first, shape) if is_shared else np.array([terms[name] for terms in found])
+    return stacked
 
 
 def _joined(found: Sequence[Terms]) -> Terms:
-    return {name: np.concatenate([terms[name] for terms in found], axis=-1) for name in found[0]}
+    def joined(pieces: list[np.ndarray]) -> np.ndarray:
+        if not all(piece.ndim == 2 and piece.strides[0] == 0 for piece in pieces):
+            return np.concatenate(pieces, axis=-1)
+        shared = np.concatenate([piece[0] for piece in pieces])
+        return np.broadcast_to(shared, (len(pieces[0]), len(shared)))
+
+    return {name: joined([terms[name] for terms in found]) for name in found[0]}
 
 
 def combine(summaries: Sequence[Summary | None]) -> Summary | None:

@@ -20,9 +20,8 @@ def mismatch(loss: str, declared: str | None) -> str | None:
         return None
     other = "quadratic" if loss == "linear" else "linear"
     return (
-        f"The forecasts are declared to be {_DECLARED[declared]}. On skewed data "
-        f"{NAME[loss]} makes such forecasts look "
-        f"biased and less accurate than they are. Use {NAME[other]}, with {OTHER_WORKFLOW[loss]}."
+        f"The forecasts are declared to be {_DECLARED[declared]}. On skewed data {NAME[loss]} makes such forecasts "
+        f"look biased and less accurate than they are. Use {NAME[other]}, with {OTHER_WORKFLOW[loss]}."
     )
 
 

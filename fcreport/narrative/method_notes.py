@@ -18,14 +18,19 @@ VERDICTS = {
     ),
     "No clear difference": "The data does not settle it. That is not proof that there is no difference.",
     "p-value": (
-        "The papers' own test, uncorrected: Wilcoxon's on the series' log ratios, "
-        "the sign test where those are clearly "
-        "skewed, the binomial test for OPc, and Diebold and Mariano's for one "
-        "series. On its own it raises false alarms, "
-        "which is why a small p-value is not always a verdict."
+        "The papers' own test, uncorrected: Wilcoxon's on the series' log ratios, the sign test where those are "
+        "clearly skewed, the binomial test for OPc, and Diebold and Mariano's for one series. On its own it raises "
+        "false alarms, which is why a small p-value is not always a verdict."
     ),
     "95% interval": "Treats series as the sampling unit. It says how sure the figure is for these periods.",
 }
+
+
+def mostly_zeros(share: float) -> str:
+    return (
+        f"{share:.0%} of actuals are zero. Linear loss then rewards forecasting zero, which is no use for planning "
+        "stock. To judge forecasts of mean demand, use --workflow l2 or --loss quadratic."
+    )
 
 
 def benchmark_is(study: Study) -> str:

@@ -11,7 +11,9 @@ from fcreport.narrative.numbers import leaning, number, percentage, relative_siz
 
 
 def track_name(name: str, benchmark: str, loss: str) -> str:
-    return "Bias" if name == "bias" else f"{'Errors' if loss == 'linear' else 'Squared errors'} against {benchmark}"
+    if name == "bias":
+        return "Bias (OPc: over 50% is too high)" if loss == "linear" else "Bias"
+    return f"{'Errors' if loss == 'linear' else 'Squared errors'} against {benchmark}"
 
 
 def track_value(name: str, value: float, loss: str) -> str:
@@ -21,7 +23,7 @@ def track_value(name: str, value: float, loss: str) -> str:
         return relative_size(value)
     if loss == "quadratic":
         return leaning(value)
-    return f"too {'high' if value >= 0 else 'low'} in {percentage(0.5 + abs(value))}"
+    return percentage(0.5 + value, 0)
 
 
 def track_axis(name: str, benchmark: str, loss: str) -> tuple[str, Callable[[float], str], float]:
@@ -65,20 +67,19 @@ def trend_title(tracks: dict[str, Track], period: str) -> str:
     return (
         f"{period} is within usual variation"
         if judged
-        else f"There are too few earlier periods to say whether {period} is unusual"
+        else f"There is too little data to say whether {period} is unusual"
     )
 
 
 def this_period(
-    tracks: dict[str, Track], method: str, benchmark: str, loss: str, period: int, calendar: Calendar
+    tracks: dict[str, Track], method: str, benchmark: str, loss: str, period: int, calendar: Calendar, bias: str
 ) -> str:
     label, parts = calendar.label(period), []
     if "accuracy" in tracks and (ratio := tracks["accuracy"].values.get(period, math.nan)) >= 0:
         size = relative_size(ratio)
         errors = "errors" if loss == "linear" else "squared errors"
         parts.append(f"had {errors} {size} {'than' if size.endswith('er') else 'as'} {benchmark}")
-    bias = track_value("bias", tracks["bias"].values[period], loss)
-    parts.append(f"was {bias}" + " of cases" * (loss == "linear"))
+    parts.append(f"was {bias}")
     unusual = [name for name, track in tracks.items() if is_unusual(track)]
     jumped = [name for name, track in tracks.items() if track.p_against_last < ALARM_LEVEL]
     if unusual:
@@ -89,7 +90,7 @@ def this_period(
             f"{calendar.label(period - 1)} is more than usual variation."
         )
     elif math.isnan(tracks["bias"].p_against_earlier):
-        verdict = "There are too few earlier periods to say whether that is unusual."
+        verdict = "There is too little data to say whether that is unusual."
     else:
         verdict = "That is within usual variation."
     return f"In {label}, {method} {' and '.join(parts)}. {verdict}"

@@ -12,7 +12,7 @@ _STRENGTH = {v.FIRM: 2, v.THESE_PERIODS: 1, v.NONE: 0}
 _SMALL_P_BUT = {
     v.SERIES_DISAGREE: "the check across series does not confirm it",
     v.VALUE_DISAGREES: "the figure itself does not clearly point the same way",
-    v.MANY_COMPARISONS: "among so many comparisons that can be chance",
+    v.MANY_COMPARISONS: "with the other comparisons made, that could be chance",
     v.TOO_FEW_PERIODS: "there are too few periods to confirm it",
     v.PERIODS_DISAGREE: "the check across periods does not confirm it",
 }

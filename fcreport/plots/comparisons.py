@@ -16,7 +16,7 @@ from fcreport.measures.catalogue import FEW_MEASURES
 from fcreport.measures.measure import Measure
 from fcreport.names import choose
 from fcreport.plots import style
-from fcreport.plots.distributions import best_first, unsliced
+from fcreport.plots.distributions import best_first, sliced_by
 from fcreport.plots.forecasts import METHODS_OVERLAID, label_periods
 from fcreport.plots.style import INK, MUTED, Look, Palette, axes_or_new, styled
 from fcreport.result import Result
@@ -32,7 +32,7 @@ def opc_diagram(
     result: Result, ax: Axes | None = None, *, methods: Sequence[str] | None = None, colours: Palette | None = None
 ) -> Axes:
     """A bar for each method's OPc with its 95% interval across series, against the unbiased 50%."""
-    unsliced(result, "opc_diagram")
+    result = sliced_by(result, "OPc")
     shown = [choose(name, result.methods, "method", "methods") for name in methods or best_first(result, "OPc")]
     ax, colours = (
         axes_or_new(ax, style.height_for(len(shown))),
@@ -70,8 +70,7 @@ def draw_horizons(ax: Axes, result: Result, measure: str, looks: Palette) -> Non
 @styled
 def by_horizon(result: Result, measure: str, ax: Axes | None = None, *, methods: Sequence[str] | None = None) -> Axes:
     """A measure against horizon, a line for each method, with the first one's 95% interval."""
-    if result.plan.rules.by != ("horizon",):
-        raise InputError('by_horizon needs a result evaluated with by="horizon".')
+    result = sliced_by(result, measure, "horizon")
     ax, colours = axes_or_new(ax), style.palette(result.methods, result.benchmark)
     shown = [choose(name, result.methods, "method", "methods") for name in methods or result.methods[:METHODS_OVERLAID]]
     looks = {method: colours[method] for method in shown}

@@ -9,7 +9,7 @@ from matplotlib.ticker import PercentFormatter
 from fcreport.analyses.agreement import ErrorShape
 from fcreport.analyses.examples import lottery
 from fcreport.analyses.spread import Box, on_scale, scale_of
-from fcreport.errors import InputError
+from fcreport.evaluation import evaluate_study
 from fcreport.measures.measure import Measure
 from fcreport.names import choose
 from fcreport.plots import style
@@ -20,10 +20,10 @@ from fcreport.result import Result
 _OUTLIERS_DRAWN, _POINTS_DRAWN = 24, 2_500
 
 
-def unsliced(result: Result, plot: str) -> Result:
-    if result.plan.rules.by:
-        raise InputError(f"{plot} draws all series together. Pass it a result evaluated without `by`.")
-    return result
+def sliced_by(result: Result, measure: str, *by: str) -> Result:
+    """The result as a plot needs it, whatever it was sliced by."""
+    name = result.measure(measure).name
+    return result if result.plan.rules.by == by else evaluate_study(result.study, [name], by)
 
 
 def series_figure(measure: Measure) -> str:
@@ -92,7 +92,8 @@ def boxplot(
 
     AvgRel measures get the double scale of Davydenko and Goodwin: logs on one axis, the ratio on the opposite one.
     """
-    declared, scale = unsliced(result, "boxplot").measure(measure), scale_of(result.measure(measure))
+    result = sliced_by(result, measure)
+    declared, scale = result.measure(measure), scale_of(result.measure(measure))
     shown = [choose(name, result.methods, "method", "methods") for name in methods or best_first(result, measure)]
     ax, colours = (
         axes_or_new(ax, style.height_for(len(shown)) + 0.4),
@@ -129,10 +130,8 @@ def against_level(
     result: Result, measure: str, method: str, ax: Axes | None = None, *, colours: Palette | None = None
 ) -> Axes:
     """A method's per-series values against the log of each series' mean."""
-    declared, method = (
-        unsliced(result, "against_level").measure(measure),
-        choose(method, result.methods, "method", "methods"),
-    )
+    result = sliced_by(result, measure)
+    declared, method = result.measure(measure), choose(method, result.methods, "method", "methods")
     ax, colours = axes_or_new(ax), colours or style.palette(result.methods, result.benchmark)
     values = on_scale(declared, result.series_values(measure)[0][result.methods.index(method)])
     levels = result.summary.rows["mean_actual"]

@@ -108,7 +108,7 @@ def _publish(notebook: Any, staging: Path, settings: Settings, template: Path, i
     if not handoff["has_fallback_font"] and rendering.needs_fallback_font(page):
         warnings.warn(
             "Some names are in Chinese, Japanese or Korean, and no font for them was found, so charts and the PDF may "
-            "show boxes. Install Noto Sans CJK and run again.",
+            "show boxes. Install Noto Sans CJK, delete matplotlib's font cache, and run again.",
             stacklevel=1,
         )
     images = [_taken(staging / f".chart{position}.png") for position in range(len(handoff["charts"]))]

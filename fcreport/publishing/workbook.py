@@ -54,7 +54,9 @@ class _Book:
 
     def sheet(self, name: str, table: pd.DataFrame, top: int = 0, blank_infinities: bool = False) -> Any:
         sheet = self.book.add_worksheet(name)
-        table = table.head(EXCEL_ROWS - top - 1)
+        if len(table) > (room := EXCEL_ROWS - top - 1):
+            sheet.write_string(top, table.shape[1] + 1, f"Only the first {room:,} of {len(table):,} rows fit.")
+            table = table.head(room)
         for position, (column, values) in enumerate(table.items()):
             sheet.write_string(top, position, str(column), self.heading)
             if values.dtype.kind in "iuf":

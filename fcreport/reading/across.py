@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from fcreport.reading import vocabulary
-from fcreport.reading.period_formats import is_dated
+from fcreport.reading.period_formats import is_dated, readings
 from fcreport.reading.roles import Heading
 
 _NUMBERED = re.compile(r"([^\W\d_]*)[\s_]*([0-9]{1,6})")
@@ -28,6 +28,14 @@ def _dated(name: str) -> Heading | None:
         return None
     figure, period = max(options, key=lambda option: len(option[1]))
     return Heading(figure.strip(" -:"), period)
+
+
+def subtotals(dated: dict[str, Heading]) -> list[str]:
+    """Quarters and years among months."""
+    grains = {column: next(iter(readings(heading.period).values())).grain for column, heading in dated.items()}
+    usual = Counter(grains.values()).most_common(1)[0][0] if grains else ""
+    longer = {"quarter": ("year",), "year": ()}.get(usual, ("quarter", "year"))
+    return [column for column, grain in grains.items() if grain in longer]
 
 
 def numbered_headings(columns: list[str]) -> dict[str, tuple[str, int]]:

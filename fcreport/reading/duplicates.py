@@ -37,12 +37,13 @@ class Context:
         method = records["method"].text(first) if "method" in records.columns else ""
         what = "actuals" if name == ACTUAL else f"forecasts by {f'{method} {name.method}'.strip()!r}"
         subject = "No column names the series, and the data" if series == SINGLE_SERIES else f"Series {series!r}"
+        what = "different " * bool(_differ(*records.values[name][[first, second]])) + what
         across_files = records["source"][first] != records["source"][second]
         return (FilesConflict if across_files else InputError)(
-            f"{subject} has two different {what} for {self.calendar.label(records['period'][first])}: "
+            f"{subject} has two {what} for {self.calendar.label(records['period'][first])}: "
             f"{records.values[name][first]:.12g} ({places[0]}) and {records.values[name][second]:.12g} ({places[1]}). "
             "Remove one, or choose --duplicates sum or --duplicates last. If another column tells them apart, name it "
-            "with --series-column, --origin-column or --method-column."
+            "with --series-column, --origin-column, --horizon-column or --method-column."
         )
 
 
@@ -60,7 +61,11 @@ def one_row_each(records: Records, slots: np.ndarray, context: Context) -> tuple
     findings = [Finding("Exact duplicate rows, dropped", int(exact.sum()), left_out="rows")]
     kept = np.ones(len(records), dtype=bool)
     kept[rows] = False
-    rows = rows[~exact]
+    # Equal numbers under another date or attribute are two facts, such as two stores that each sold 15.
+    labels = frame.drop(columns=range(1, 1 + len(records.values))).assign(
+        slot=slots[rows], file=records["source"][rows]
+    )
+    rows, labels = rows[~exact], labels[~exact]
     last = rows[np.append(slots[rows][1:] != slots[rows][:-1], True)]
     kept[last] = True
 
@@ -77,6 +82,12 @@ def one_row_each(records: Records, slots: np.ndarray, context: Context) -> tuple
                 in_last_file = (source == source.groupby(slots[rows]).transform("max")).to_numpy()
                 findings.append(_restated(len(np.unique(slots[rows][clash & ~in_last_file]))))
                 clash &= in_last_file
+            if name != ACTUAL or len(records.values) == 1:
+                filled = ~np.isnan(column[rows])
+                twins = labels[filled].duplicated(["slot", "file"], keep="last") & ~labels[filled].duplicated(
+                    keep="last"
+                )
+                clash[filled] |= twins.to_numpy()
             if clash.any():
                 first = rows[clash.argmax()]
                 second = rows[(slots[rows] == slots[first]) & ~np.isnan(column[rows])][-1]

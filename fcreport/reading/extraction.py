@@ -11,7 +11,7 @@ from fcreport.errors import InputError
 from fcreport.findings import Finding
 from fcreport.names import listing
 from fcreport.reading import limits, vocabulary
-from fcreport.reading.guessing import names_the_actuals
+from fcreport.reading.columns import names_the_actuals
 from fcreport.reading.numbers import numbers
 from fcreport.reading.records import ACTUAL, KEY_JOINER, SINGLE_SERIES, Field, Records, constant, constant_text, stacked
 from fcreport.reading.roles import Roles
@@ -217,5 +217,6 @@ def _with_horizons(source: Source, records: Records, are_forecasts: bool) -> Rec
                 f"{source.table.where(records['row'][row], source.roles.horizon)}: {columns['horizon'].text(row)!r} is "
                 "not a horizon. Give a whole number of periods, or leave the column out with --ignore."
             )
-        columns["horizon"] = horizons
+        # Some systems count lags backwards from the period: -1, -2, -3.
+        columns["horizon"] = np.abs(horizons) if "origin" not in columns and not (horizons > 0).any() else horizons
     return records.with_columns(**columns)

@@ -63,7 +63,7 @@ def finished(
     attributes = tuple(dict.fromkeys(name for _, _, found in contents for name in found))
     numeric = tuple(name for name in attributes if all(found.get(name, True) for _, _, found in contents))
     parts = parts.map(_with_every_method, methods, quantiles)
-    findings += quality_findings(parts, methods)
+    findings += quality_findings(parts, methods, calendar)
     if settings.missing_actuals == "zero":
         filled = parts.map(with_zero_actuals, max(parts.collect(latest_actual)))
         findings.append(Finding("Missing actuals taken as zero", filled.total(itemgetter(1))))

@@ -24,12 +24,13 @@ def at_midnight(seconds: np.ndarray) -> np.ndarray:
     return (seconds + wobbles * DAY // 2) // DAY * DAY
 
 
-def forced(frequency: str, seconds: np.ndarray) -> Calendar:
+def forced(frequency: str, seconds: np.ndarray, dates_end_weeks: bool) -> Calendar:
+    """`seconds` are the forecasts' dates, whose weekday starts a week, or ends it."""
     if frequency == "hour":
         return Calendar("clock", 3600)
     if frequency == "week":
         weekdays = np.unique(seconds // DAY % 7)
-        return Calendar("week", anchor=int(weekdays[0]) if len(weekdays) == 1 else _MONDAY)
+        return Calendar("week", anchor=(int(weekdays[0]) + dates_end_weeks) % 7 if len(weekdays) == 1 else _MONDAY)
     return Calendar(frequency)
 
 

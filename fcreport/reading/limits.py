@@ -1,6 +1,13 @@
 """Limits far above real use. Past them comes a refusal in place of a stalled machine."""
 
-from fcreport.errors import InputError
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+from pyarrow import parquet
+
+from fcreport.errors import OUT_OF_MEMORY, InputError
 
 MAX_FILE_BYTES = 4 * 2**30
 MAX_UNPACKED_BYTES = 4 * 2**30
@@ -11,6 +18,20 @@ MAX_COLUMNS = 20_000
 MAX_METHODS = 500
 
 USE_DASK = "Save it as plain CSV or Parquet and add --engine dask, which reads it in partitions."
+
+
+def _bytes_when_read(file: Path) -> int:
+    if file.suffix.lower() in (".parquet", ".pq"):
+        with suppress(OSError, ValueError):  # a damaged file gets its own message later
+            metadata = parquet.read_metadata(file)
+            return 8 * metadata.num_rows * metadata.num_columns
+    return file.stat().st_size
+
+
+def check_memory(files: Iterable[Path]) -> None:
+    """Refuse what cannot fit, since a system that runs out tends to kill the process without a word."""
+    if 2 * sum(map(_bytes_when_read, files)) > psutil.virtual_memory().total:
+        raise InputError(OUT_OF_MEMORY)
 
 
 def check_file_size(name: str, size: int) -> None:

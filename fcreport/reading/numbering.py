@@ -7,9 +7,10 @@ import numpy as np
 from fcreport.errors import InputError
 from fcreport.findings import Finding
 from fcreport.reading.extraction import Extract
-from fcreport.reading.periods import ACTUALS, FORECASTS, ORIGINS, Timeline, UnreadablePeriod, read_timeline
+from fcreport.reading.periods import ACTUALS, FORECASTS, ORIGINS, WEEK_ENDS, Timeline, UnreadablePeriod, read_timeline
 from fcreport.reading.records import Records, constant, constant_text, stacked
 from fcreport.reading.table import Coded
+from fcreport.reading.vocabulary import words
 from fcreport.settings import Settings
 
 Pools = dict[str, list[list[str]]]
@@ -31,11 +32,13 @@ def texts_in(extract: Extract) -> Pools:
     periods = texts("period")
     if not periods and "origin" not in extract.forecasts.columns:
         periods = ["1"]  # horizons from one unnamed origin serve as periods
-    return {_pool(extract): [periods], ORIGINS: [texts("origin")]}
+    names = extract.source.roles.period if len(extract.forecasts) else []
+    ends = [[name] for name in names if words(name) & {"end", "ending", "ended", "we"}]
+    return {_pool(extract): [periods], ORIGINS: [texts("origin")], WEEK_ENDS: ends}
 
 
 def timeline_of(pools: Sequence[Pools], settings: Settings) -> Timeline:
-    names = (FORECASTS, ACTUALS, ORIGINS)
+    names = (FORECASTS, ACTUALS, ORIGINS, WEEK_ENDS)
     return read_timeline({name: [texts for one in pools for texts in one.get(name, [])] for name in names}, settings)
 
 

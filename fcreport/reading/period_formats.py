@@ -194,6 +194,7 @@ def readings(original: str) -> dict[str, Reading]:
             return {ISO: Reading("day", _seconds(moment) + clock, offset=int(offset.total_seconds()) if offset else 0)}
     plain = "".join(c for c in unicodedata.normalize("NFKD", original) if not unicodedata.combining(c))
     text, clock, ahead = unicodedata.normalize("NFC", plain).lower(), 0, 0
+    text = re.sub(r"^(w/?[ce]|week (ending|commencing|of)) +(?=\w+\W+\w+\W+\d)", "", text)
     if time := _TIME.search(text):
         hour = int(time[1]) % 12 + 12 * (time[4] == "pm") if time[4] else int(time[1])
         text, clock = text[: time.start()], hour * 3600 + int(time[2]) * 60 + int(time[3] or 0)

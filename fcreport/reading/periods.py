@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from fcreport.reading import frequency
 from fcreport.reading.period_formats import INTEGER, ISO, MONTH_NAME, NO_YEAR, Reading, readings
 from fcreport.settings import Settings
 
+WEEK_ENDS = "week ends"  # present among the pools when the forecasts' column says that its dates end their weeks
 FORECASTS, ACTUALS, ORIGINS = "forecasts", "actuals", "origins"
 _COARSEST_FIRST = ("year", "quarter", "month", "week")
 _AS_REGULAR = 0.9
@@ -167,9 +169,15 @@ def read_timeline(pools: dict[str, list[list[str]]], settings: Settings) -> Time
             read[pool] = _read_pool(columns, settings, order, findings)
             order = order or read[pool][0].order
     read = _of_one_kind(read)
-    calendar = _calendar([read[pool] for pool in (FORECASTS, ACTUALS) if pool in read] or [read[ORIGINS]], settings)
+    calendar = _calendar(
+        [read[pool] for pool in (FORECASTS, ACTUALS) if pool in read] or [read[ORIGINS]],
+        settings,
+        bool(pools.get(WEEK_ENDS)),
+    )
     if calendar.unit == "fiscal":
         calendar = own_calendar([column for columns in read.values() for column in columns])
+    if settings.frequency and calendar.is_dated:
+        findings += _part_periods(read.get(ACTUALS) or read.get(FORECASTS, []), calendar)
     if calendar.unit == "listed":
         findings.append(Finding("The dates are unevenly spaced, so each is taken as the period after the one before"))
     if next(iter(read.values()))[0].format == MONTH_NAME:
@@ -181,6 +189,25 @@ def read_timeline(pools: dict[str, list[list[str]]], settings: Settings) -> Time
     if any(abs(number) >= 2**31 - 1 for found in numbers.values() for number in found.values()):
         raise InputError("The periods are too fine to number. Give their length with --frequency, such as hour.")
     return Timeline(calendar, numbers, tuple(findings))
+
+
+def _part_periods(columns: list[Column], calendar: Calendar) -> list[Finding]:
+    """Where finer dates are added up, the first and last period may be incomplete."""
+    seconds = np.unique(np.array([one.value for column in columns for one in column.readings], dtype=np.int64))
+    if len(np.unique(calendar.containing(seconds))) == len(seconds):
+        return []
+    step = np.diff(seconds).min()
+    found = []
+    if calendar.unit == "week":
+        weekday = (date(1970, 1, 1) + timedelta(calendar.anchor)).strftime("%A")
+        detail = "For weeks dated by their last day, call the forecasts' column 'Week Ending'."
+        found.append(Finding(f"Days are added up in weeks that start on {weekday}", detail=detail))
+    for edge, beyond, option in ((seconds[0], -step, "--start"), (seconds[-1], step, "--end")):
+        own, next_one = calendar.containing(np.array([edge, edge + beyond]))
+        if own == next_one:
+            what = f"The actuals {'start' if beyond < 0 else 'end'} partway through {calendar.label(own)}"
+            found.append(Finding(what, detail=f"If its total is incomplete, leave it out with {option}.", warning=True))
+    return found
 
 
 def _of_one_kind(read: dict[str, list[Column]]) -> dict[str, list[Column]]:
@@ -204,7 +231,7 @@ def _of_one_kind(read: dict[str, list[Column]]) -> dict[str, list[Column]]:
     )
 
 
-def _calendar(pools: list[list[Column]], settings: Settings) -> Calendar:
+def _calendar(pools: list[list[Column]], settings: Settings, dates_end_weeks: bool) -> Calendar:
     everything = [column for columns in pools for column in columns]
     if everything[0].kind != "dates":
         if settings.frequency not in (None, "integer") and everything[0].format == INTEGER:
@@ -214,7 +241,7 @@ def _calendar(pools: list[list[Column]], settings: Settings) -> Calendar:
         raise InputError(f"--frequency integer needs numbered periods, and these are like {everything[0].texts[0]!r}.")
     seconds = np.unique(np.concatenate([column.values() for column in everything]))
     if settings.frequency:
-        return frequency.forced(settings.frequency, seconds)
+        return frequency.forced(settings.frequency, np.concatenate([one.values() for one in pools[0]]), dates_end_weeks)
     sizes = [len({reading.value for column in columns for reading in column.readings}) for columns in pools]
     own = [own_calendar(columns) for columns in pools]
     # A date or two says little about frequency, so the longer list decides.

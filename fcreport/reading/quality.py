@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fcreport.calendars import Calendar
 from fcreport.findings import Finding
 from fcreport.groups import Groups
 from fcreport.names import listing
@@ -15,6 +16,7 @@ from fcreport.threads import each
 
 LEAKAGE_SHARE, CASES_TO_JUDGE = 0.9, 3
 _CASES_IN_A_USUAL_SERIES = 6
+_BY_CHANCE = 0.001
 _STEPS_IN_TENFOLD = 10
 _CASES_PROBED = 10_000  # with no exact forecast among so many, there is no leakage to count
 _WHOLE_METHOD_OFF, _ONE_SERIES_OFF = 9, 20  # in steps: about 8 times, and 100 times
@@ -25,7 +27,9 @@ Tally = Counter[tuple[object, ...]]
 def _tally(panel: Panel) -> tuple[Tally, dict[str, list[str]]]:
     tally: Tally = Counter()
     series, actual = panel.groups, panel.actual
-    informative = (actual != 0) & ~np.isnan(actual)
+    informative = actual != 0
+    tally["zeros",] = len(actual) - int(np.count_nonzero(informative))
+    informative &= ~np.isnan(actual)
     tally["negative", "actuals"] = int(np.count_nonzero(actual < 0))
     size = np.abs(actual) if tally["negative", "actuals"] else actual
     totals = series.sum(size)
@@ -73,7 +77,7 @@ def _unmatched(panel: Panel, series: Groups) -> dict[str, np.ndarray]:
     }
 
 
-def quality_findings(parts: Parts, methods: tuple[str, ...]) -> Iterator[Finding]:
+def quality_findings(parts: Parts, methods: tuple[str, ...], calendar: Calendar) -> Iterator[Finding]:
     found = parts.collect(_tally)
     tally: Tally = sum((one for one, _ in found), Counter())
     examples = {side: sorted(name for _, names in found for name in names[side])[:3] for side in found[0][1]}
@@ -99,8 +103,39 @@ def quality_findings(parts: Parts, methods: tuple[str, ...]) -> Iterator[Finding
             detail = "It may have been filled in after the fact (leakage). --methods can leave it out."
             yield Finding(f"{method} equals the actual in {equal / compared:.0%} of cases", detail=detail, warning=True)
         yield from _scale_findings(method, {key[2]: n for key, n in tally.items() if key[:2] == ("ratio", method)})
+    if tally["zeros",]:
+        yield from _placeholder_zeros(parts, calendar)
     for side in ("actuals", "forecasts"):
         yield Finding(f"Negative {side}", tally["negative", side], "They are kept as they are.")
+
+
+def _demand_by_period(panel: Panel) -> Tally:
+    """For each period, the series with an actual and those with one other than zero."""
+    known = panel.history.take(slice(0)).joined(panel.series, panel.period, panel.actual)
+    periods, codes = np.unique(known.period, return_inverse=True)
+    counts = {"all": np.bincount(codes), "some": np.bincount(codes, known.value != 0)}
+    return Counter(
+        {(kind, period): int(n) for kind in counts for period, n in zip(periods.tolist(), counts[kind], strict=True)}
+    )
+
+
+def _placeholder_zeros(parts: Parts, calendar: Calendar) -> Iterator[Finding]:
+    """Exports often hold 0 for periods that have not happened yet."""
+    tally = parts.total(_demand_by_period)
+    totals = {key[1]: count for key, count in tally.items() if key[0] == "all"}
+    last = max((period for period in totals if tally["some", period]), default=None)
+    empty = [period for period in totals if last is not None and period > last]
+    if not empty or last is None:
+        return
+    usual = 1 - sum(tally["some", period] for period in totals) / sum(
+        n for period, n in totals.items() if period <= last
+    )
+    if usual ** sum(totals[period] for period in empty) < _BY_CHANCE:
+        detail = (
+            "If those periods are still to come, make them blank, or stop at "
+            f"{calendar.label(last)} with --end or --period."
+        )
+        yield Finding(f"Every actual of {calendar.span(min(empty), max(empty))} is zero", detail=detail, warning=True)
 
 
 def _scale_findings(method: str, ratios: dict) -> Iterator[Finding]:

@@ -30,7 +30,7 @@ def data_rows(
             empty &= np.isnan(column.values)
     _refuse_unreadable(table, roles, labels, figures, empty)
     findings = [Finding("Rows with no numbers, skipped", int(np.count_nonzero(empty)), left_out="rows")]
-    totals = np.zeros(len(empty), dtype=bool) if keep_totals else _totals(roles, labels, empty) & ~empty
+    totals = np.zeros(len(empty), dtype=bool) if keep_totals else _totals(roles, labels, empty, findings) & ~empty
     if totals.any():
         detail = f"The first is {table.where(table.frame.index[totals.argmax()])}. --keep-totals reads them as series."
         findings.append(Finding("Total rows, skipped", int(totals.sum()), detail, left_out="rows"))
@@ -67,7 +67,7 @@ def _refuse_unreadable(
         )
 
 
-def _totals(roles: Roles, labels: dict[str, Coded], empty: np.ndarray) -> np.ndarray:
+def _totals(roles: Roles, labels: dict[str, Coded], empty: np.ndarray, findings: list[Finding]) -> np.ndarray:
     totals = np.zeros(len(empty), dtype=bool)
     undated = np.zeros(len(empty), dtype=bool)
     for name in roles.period:
@@ -84,11 +84,15 @@ def _totals(roles: Roles, labels: dict[str, Coded], empty: np.ndarray) -> np.nda
             part = re.match(_SUBTOTAL, texts[position], re.I)
             # 'A-7 Total' sums series A-7, but 'Total Care' is a shampoo.
             of_a_key = part is not None and ((part[1] or part[2]) in texts or name not in roles.keys)
+            of_a_key |= bool(re.match(r"sub[ -]?total\b", texts[position], re.I))
             surely[position] = bool(re.fullmatch(vocabulary.TOTAL, texts[position], re.I)) or of_a_key
             perhaps[position] = part is not None
         if name == roles.method:
             surely &= texts.str.fullmatch(vocabulary.TOTAL, case=False)
         totals |= column.where(surely) | (column.where(perhaps) & undated)
+        if name in roles.keys and (doubtful := column.where(perhaps & ~surely) & ~undated & ~empty).any():
+            what = f"Rows named like {column.text(int(doubtful.argmax()))!r} are read as series"
+            findings.append(Finding(what, detail="If they are totals, delete them."))
     last = np.flatnonzero(~empty)[-1:] if empty[-1] else [len(empty) - 1]
     if labels and len(last) and all(column.text(last[0]) == "" for column in labels.values()):
         totals[last] = True

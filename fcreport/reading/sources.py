@@ -10,14 +10,16 @@ from fcreport.errors import InputError
 from fcreport.files import expanded
 from fcreport.findings import Finding
 from fcreport.names import choose, find, listing, quoted, squash
+from fcreport.reading import limits
+from fcreport.reading.columns import names_the_actuals
 from fcreport.reading.extraction import Source
 from fcreport.reading.formats import read_tables
-from fcreport.reading.guessing import guess_roles, names_the_actuals
+from fcreport.reading.guessing import guess_roles
 from fcreport.reading.numbers import decimal_mark
 from fcreport.reading.period_formats import is_dated
 from fcreport.reading.roles import Roles
 from fcreport.reading.table import Table
-from fcreport.settings import Settings
+from fcreport.settings import SOURCES, Settings
 
 _COLUMN_OPTIONS = (
     *(f"{role}_column" for role in ("series", "period", "forecast", "method", "origin", "horizon", "price")),
@@ -38,11 +40,9 @@ def labelled(given: Any, what: str) -> Iterator[tuple[Any, str]]:
 
 
 def read_sources(settings: Settings) -> tuple[list[Source], list[Finding]]:
-    files = [
-        (read_tables(item, label, settings), option == "actuals")
-        for option in ("data", "actuals")
-        for item, label in list(labelled(getattr(settings, option), option))
-    ]
+    items = [(*one, option) for option in SOURCES for one in labelled(getattr(settings, option), option)]
+    limits.check_memory(item for item, _, _ in items if isinstance(item, Path))
+    files = [(read_tables(item, label, settings), option == "actuals") for item, label, option in items]
     return understood(files, settings)
 
 

@@ -32,7 +32,11 @@ ORIGIN = _names(
     "creationdate madeon madein forecastmade issued issuedate issuetime rundate runmonth cycle planningcycle "
     "forecastcycle referencedate versiondate forecastdate fcstdate"
 )
-HORIZON = _names("horizon h lag forecasthorizon forecastlag lead step steps stepsahead monthsahead weeksahead horizont")
+HORIZON = _names(
+    "horizon h lag forecasthorizon forecastlag lead step steps stepsahead monthsahead "
+    "weeksahead horizont fcstlag fcsthorizon offset lagmonths lagweeks"
+)
+EITHER_DATE = ("forecastdate", "fcstdate")  # an origin, or a period
 METHOD = _names(
     "method methodid model modelid modelname methodname keyfigure keyfigures forecastmethod forecaster algorithm "
     "forecasttype stage methode modell modelo metodo kennzahl"
@@ -41,8 +45,10 @@ ACTUAL = _names(
     "actual actuals y ytrue observed observation obs truth groundtruth outturn realised realized act history "
     "ist istwert istmenge reel realise real reales"
 )
+WEAK = 3  # the rank from which a name means the actuals only for want of a better one
 WEAK_ACTUAL = _names(
-    "sales demand shipments shipped sold unitssold salesqty salesquantity orders consumption absatz ventes ventas "
+    "sales demand shipments shipped sold unitssold salesqty salesquantity "
+    "sellout orders consumption absatz ventes ventas "
     "target quantity qty units volume value"
 )
 PRICE_WORDS = {"price", "cost", "preis", "prix", "precio", "asp", "unitprice", "unitcost", "unitvalue"}
@@ -57,26 +63,43 @@ VALUE = _names("forecast forecasts fcst yhat prediction predicted pred value mea
 DERIVED_WORDS = set(
     _names(
         "error errors err ape mape wape wmape smape mae mse rmse mase bias accuracy diff difference delta deviation "
-        "variance var residual abs fva std sd se sigma pct percent adjustment"
+        "acc variance var residual abs fva std sd se sigma pct percent adjustment"
     )
 )
 ATTRIBUTE_WORDS = set(
     _names(
-        "weight weights margin revenue discount stock inventory onhand leadtime promo promotion holiday flag "
+        "weight weights margin revenue discount stock inventory onhand hand lead moq open "
+        "backlog capacity leadtime promo promotion holiday flag "
         "temperature category class group family segment code id number no nr fold year month week quarter day "
         "version size rank priority"
     )
 )
 ROW_NUMBER = _names("index idx row rownumber rowid rownum line lineno n no nr unnamed0 level0")
-_TOTAL_WORDS = "total|totals|totaal|totale|sum|summe|gesamt|gesamtergebnis|ergebnis|result|合計|合计"
-TOTAL_SIGNS = ("*", "tota", "sum", "gesamt", "ergebnis", "result", "合")  # one is in every match of TOTAL
-TOTAL = rf"(?:\*+|(?:grand |sub[ -]?|overall )?(?:{_TOTAL_WORDS}):?)"
+_TOTAL_WORDS = "total|totals|ttl|totaal|totale|sum|summe|gesamt|gesamtergebnis|ergebnis|result|合計|合计"
+TOTAL_SIGNS = (
+    "*",
+    "(all",
+    "ttl",
+    "tota",
+    "sum",
+    "gesamt",
+    "ergebnis",
+    "result",
+    "合",
+)  # one is in every match of TOTAL
+TOTAL = rf"(?:\*+|(?:grand |sub[ -]?|overall )?(?:{_TOTAL_WORDS}):?|\(all\))"
 _TOTAL_COLUMN = re.compile(r"(?:.*\W)?(?:total|sum|summe|gesamt|ytd|average|avg)(?:\W.*)?|sub-?total|result", re.I)
 
 _LAG = re.compile(
-    r"(?:(.*?)[\s_(-]+)?(?:(?:lag|horizon|step|lead|h)[\s_=-]*|[mwtn]\s?[-+])([0-9]{1,3})\)?(?:[\s_-]+(.*))?", re.I
+    r"(?:(.*?)[\s_(-]+)?(?:(?:lag|horizon|step|lead|h)[\s_=-]*|[mwtnf]\s?[-+]|(?<=[\s_])l)([0-9]{1,3})\)?(?:[\s_-]+(.*))?",
+    re.I,
 )
 _JOINED_LAG = re.compile(r"(.*?)lag([0-9]{1,3})()", re.I)
+_COUNTED_LAG = re.compile(
+    r"(?:(.*?)[\s_]+)??(?:-(?=\d+[mw]$))?([0-9]{1,2})[\s_]*(?:(?<=-\d)[mw]$|(?:[mw]|mos?|months?|wks?|weeks?)[\s_]+"
+    r"(?:lag|ahead|out|prior|before|ago))()",
+    re.I,
+)
 _BOUND = re.compile(
     r"(?:(.*?)[\s_.-]+)??(?:(lo|low|lower|hi|high|upper)(?:[\s_.-]*bound)?[\s_.-]*([0-9]{1,2}(?:\.[0-9]+)?)?%?"
     r"|([0-9]{2})%?[\s_.-]*(lower|upper))",
@@ -122,12 +145,14 @@ def actual_rank(name: str) -> int | None:
         return None
     if words(name) & {"actual", "actuals", "observed", "history"} or bare(name).startswith("actual"):
         return 2 if words(name) & {"revenue", "value", "ly", "py", "prior", "last"} else 1
-    return 3 + WEAK_ACTUAL.index(bare(name)) if bare(name) in WEAK_ACTUAL else None
+    if bare(name) in WEAK_ACTUAL:
+        return WEAK + WEAK_ACTUAL.index(bare(name))
+    return WEAK + len(WEAK_ACTUAL) if words(name) & {"shipped", "invoiced", "sold", "billed", "delivered"} else None
 
 
-def may_forecast_beside_actuals(name: str) -> bool:
-    """With the actuals found elsewhere, 'Shipments' is a second kind of actual, but 'Sales' is that team's forecast."""
-    return actual_rank(name) is None or bare(name) in ("sales", "target")
+def may_forecast_beside(name: str, actual: str) -> bool:
+    """Beside 'Actual', 'Shipments' is a second kind of actual, but 'Sales' is that team's forecast."""
+    return actual_rank(name) is None or (bare(name) in ("sales", "target") and (actual_rank(actual) or 0) < WEAK)
 
 
 def is_total_column(name: str) -> bool:
@@ -141,7 +166,7 @@ def is_known(name: str) -> bool:
 
 def lag_in(name: str) -> tuple[str, int] | None:
     """'Final Lag 2' as ('Final', 2)."""
-    match = _LAG.fullmatch(name) or _JOINED_LAG.fullmatch(name)
+    match = _LAG.fullmatch(name) or _JOINED_LAG.fullmatch(name) or _COUNTED_LAG.fullmatch(name)
     return (" ".join(part for part in (match[1], match[3]) if part), int(match[2])) if match else None
 
 
@@ -164,4 +189,6 @@ def is_not_a_method(key_figure: str) -> bool:
     found = words(key_figure)
     filler = {"forecast", "fcst", "unit", "absolute", "mean", "of", "on", "hand"}
     other = DERIVED_WORDS - {"var", "delta"} | PRICE_WORDS | {"stock", "inventory", "revenue", "margin"}
+    if found & {"stock", "inventory"} or actual_rank(key_figure) == 2:  # such as last year's actuals
+        return True
     return "%" in key_figure and not re.search(r"\d", key_figure) or bool(found & other) and found <= other | filler

@@ -118,10 +118,12 @@ class AdjustmentsReport(Report):
         if not share:
             return [f"No forecast was adjusted: {words.accuracy(self._overall)}"]
         kinds = self._kinds(self.by_direction)
+        is_partial = any(self.stage_study.census.missing.values())
+        judged = "the forecasts that every stage has" if is_partial else "forecasts"
         effects = " ".join(say.effect(name, row) for name, row in kinds.iterrows())
         return [
             words.accuracy(self._overall),
-            f"{percentage(share)} of forecasts were adjusted. {effects}",
+            f"{percentage(share)} of {judged} were adjusted. {effects}",
             " ".join([say.recommendation(kinds, self._kinds(self.by_size)), *self._divides()[:1]]),
         ]
 

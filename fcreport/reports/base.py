@@ -17,6 +17,7 @@ from fcreport.measures.catalogue import FEW_MEASURES
 from fcreport.names import choose, counted, listing
 from fcreport.narrative import method_notes
 from fcreport.narrative import verdicts as words
+from fcreport.panel import zero_actuals
 from fcreport.plots import forecasts, style
 from fcreport.plots.charts import Chart, canvas
 from fcreport.plots.distributions import best_first
@@ -137,7 +138,9 @@ class Report:
         return [words.accuracy(self.accuracy_row(self.focus)), words.bias(self.bias_rows(self.focus), "Its forecasts")]
 
     def _warnings(self) -> list[str]:
-        return [str(finding) for finding in self.findings if finding.warning]
+        warnings = [str(finding) for finding in self.findings if finding.warning]
+        zeros = self.study.parts.total(zero_actuals) / self.study.extent.n_cases
+        return warnings + [method_notes.mostly_zeros(zeros)] * (self.settings.loss == "linear" and zeros > 0.5)
 
     def _first_tables(self) -> list[Table]:
         extras = self.extras[:EXTRAS_ON_SCOREBOARD]

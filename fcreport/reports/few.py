@@ -8,6 +8,7 @@ import pandas as pd
 
 from fcreport.analyses.examples import outlier_series, series_views
 from fcreport.analyses.ranking import Ranking, ranking
+from fcreport.analyses.regression_bias import regressions
 from fcreport.document import Section, Text
 from fcreport.errors import InputError
 from fcreport.evaluation import evaluate_study, planned, quantiles_of
@@ -118,7 +119,9 @@ class FewReport(Report):
     def measure_tables(self) -> Section:
         """Step 4: the FEW measures with trimmed values, intervals, tests and verdicts."""
         found = [tables.measure_table(self.result, name, self.shown) for name in self.few]
-        return Section([found[0], few_comparisons.wins_and_losses(self), *found[1:], few_comparisons.runs_test(self)])
+        return Section(
+            [found[0], few_comparisons.wins_and_losses(self), found[1], few_comparisons.runs_test(self), *found[2:]]
+        )
 
     def best_method(self) -> Section:
         """Step 4: all pairwise comparisons, Friedman's test and mean ranks."""
@@ -149,6 +152,8 @@ class FewReport(Report):
 
     def sheets(self) -> dict[str, pd.DataFrame]:
         found = {"Horizons": self.by_horizon.table} if self.by_horizon else {}
+        if self.settings.loss == "quadratic":
+            found["Regression"] = regressions(self.study, self.focus).assign(method=self.focus)
         if self.ranking:
             columns = ["method", "against", "measure", "value", "ci_low", "ci_high", "p_value", "p_adjusted"]
             found["Pairs"] = self.ranking.pairs[[*columns, "verdict", "evidence"]]

@@ -58,9 +58,9 @@ def runs_test(report: "FewReport") -> Section | None:
     elif not own.runs_p >= 0:
         title = f"The errors of {report.focus} change sign too seldom for a runs test"
     note = (
-        "The binomial test assumes independent errors. Where the runs test "
+        "The binomial test of OPc assumes independent errors. Where the runs test "
         "rejects that, read the last column: a t-test "
-        "that the mean OPc is 50%, with series as the sampling unit. The verdicts above do not assume independence."
+        "that the mean OPc is 50%, with series as the sampling unit. Verdicts do not assume independence."
     )
     columns = ["Method", "Runs", "Expected", "Runs test p", "Mean OPc of series", "Series test p"]
     return Section([Table(title, columns, rows, note)])
@@ -73,10 +73,9 @@ def best_method(report: "FewReport") -> Section:
     figure, (ax,) = canvas(style.height_for(len(found.mean_ranks)))
     comparisons.draw_ranks(ax, found, report.colours)
     caption = (
-        "Each series ranks the methods by their loss. Bars are Nemenyi intervals; "
-        "the band is the first one's. They take "
-        "series as independent and ignore the size of errors, so where they differ "
-        "from the verdicts, trust the verdicts."
+        "Each series ranks the methods by their loss. Bars are Nemenyi intervals; the band is the first one's. They "
+        "take series as independent and ignore the size of errors, so where they differ from the verdicts, trust "
+        "the verdicts."
     )
     if found.friedman_p >= 0:
         caption += f" Friedman's test that all methods rank alike gives {p_is(found.friedman_p)}."

@@ -141,8 +141,7 @@ def _theil(report: Report, methods: list[str]) -> Table | Text:
     )
     note = (
         f"The {words.errors_word(found.iloc[0])} of a + b × forecast against the forecast's own, on "
-        f"{number((found['n_cases'] + found['n_excluded']).max(), 0)} cases. Each is "
-        "fitted only to cases known at its origin; "
-        f"the discounted fit weights each earlier case by {regression.DISCOUNT} of the next."
+        f"{number((found['n_cases'] + found['n_excluded']).max(), 0)} cases. Each is fitted only to cases known at "
+        f"its origin; the discounted fit weights each earlier case by {regression.DISCOUNT} of the next."
     )
     return Table(title, ["Method", "Plain correction", "Discounted correction"], rows, note)

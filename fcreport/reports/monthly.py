@@ -17,6 +17,7 @@ from fcreport.findings import Finding
 from fcreport.measures.catalogue import measure_named
 from fcreport.names import counted
 from fcreport.narrative import monthly as say
+from fcreport.narrative import verdicts as words
 from fcreport.narrative.numbers import figure, number, percentage
 from fcreport.panel import Panel
 from fcreport.plots import comparisons
@@ -78,6 +79,14 @@ class MonthlyReport(Report):
     @property
     def findings(self) -> tuple[Finding, ...]:
         notes = [Finding(f"Nothing about periods after {self.calendar.label(self.period)} is used")]
+        counts = pd.Series(self.study.panel.period).value_counts()
+        if 2 * counts[self.period] < counts.median():
+            what = (
+                f"{self.calendar.label(self.period)} has "
+                f"{counted(counts[self.period], 'case')}, against {counts.median():,.0f} "
+                "usually"
+            )
+            notes.append(Finding(what, detail="If it is not complete, review an earlier --period.", warning=True))
         if self.lags and not self.settings.lags and len(self.all_lags.extent.horizons) > 1:
             notes.append(Finding(f"The review uses horizon {self.lags[0]}, the shortest", detail="See --lags."))
         return (*super().findings, *notes)
@@ -147,7 +156,13 @@ class MonthlyReport(Report):
         accuracy, bias = super()._sentences()
         found = [
             say.this_period(
-                self.tracks, self.focus, self.study.benchmark, self.settings.loss, self.period, self.calendar
+                self.tracks,
+                self.focus,
+                self.study.benchmark,
+                self.settings.loss,
+                self.period,
+                self.calendar,
+                self._bias_now,
             ),
             f"{window}, {accuracy} {bias}",
             *(say.shift(one, self.calendar) for one in self.shifts[:2]),
@@ -156,6 +171,12 @@ class MonthlyReport(Report):
         return found + [
             say.costly_item(row, self.study.benchmark, self.data.price) for _, row in top[top["stands_out"]].iterrows()
         ]
+
+    @property
+    def _bias_now(self) -> str:
+        if self.settings.loss == "linear":
+            return words.bias_size(tables.rows_of(self.by_period, "OPc", self.focus).iloc[-1])
+        return say.track_value("bias", self.tracks["bias"].values[self.period], self.settings.loss)
 
     def _finding(self) -> str:
         return say.shift_headline(self.shifts[0], self.calendar) if self.shifts else super()._finding()
@@ -201,10 +222,9 @@ class MonthlyReport(Report):
             axes[-1], self.kpi_values, self.calendar, look, title, lambda value: figure(measure, value), self.target
         )
         caption = (
-            f"{self.focus}, with the latest {self.calendar.noun} circled. Errors are "
-            "scaled so that each series counts alike, "
-            f"which keeps one {self.calendar.noun} comparable with another; the "
-            f"window's {self.accuracy} can differ a little."
+            f"{self.focus}, with the latest {self.calendar.noun} circled. Errors are scaled so that each series "
+            f"counts alike, which keeps one {self.calendar.noun} comparable with another; the window's "
+            f"{self.accuracy} can differ a little."
         )
         return Chart(say.trend_title(self.tracks, self.calendar.label(self.period)), caption, drawing)
 

@@ -12,7 +12,7 @@ from fcreport.inference import verdicts as v
 from fcreport.measures.catalogue import measure_named
 from fcreport.names import counted, listing
 from fcreport.narrative import few as say
-from fcreport.narrative.numbers import figure, number, percentage, relative_size
+from fcreport.narrative.numbers import figure, number, percentage
 from fcreport.parts import Parts
 from fcreport.result import Result
 from fcreport.sampling.common_cases import asked_for
@@ -88,7 +88,7 @@ def aggregated_levels(report: "MonthlyReport") -> Section:
                 name,
                 number(len(summed.groups), 0),
                 *wape,
-                relative_size(found.row(report.accuracy, report.focus)["value"]),
+                accuracy_cell(found.row(report.accuracy, report.focus)),
             ]
         )
     title = f"WAPE is {percentage(errors[0], 1)} series by series, and {percentage(errors[-1], 1)} in total"
@@ -103,7 +103,7 @@ def aggregated_levels(report: "MonthlyReport") -> Section:
         f"WAPE of {benchmark}",
         f"Against {benchmark}, by {report.accuracy}",
     ]
-    return Section([Table(title, columns, rows, note)])
+    return Section([Table(title, columns, rows, note, (0, 4))])
 
 
 def revisions(report: "MonthlyReport") -> Section:

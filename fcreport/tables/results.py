@@ -18,7 +18,7 @@ MEASURES_ACROSS = 4
 _WHY = {
     "series": "not confirmed across series",
     "value": "the figure disagrees",
-    "many comparisons": "many comparisons",
+    "many comparisons": "after correction",
     "too few periods": "too few periods",
     "periods": "not confirmed across periods",
 }

@@ -3,11 +3,13 @@
 import os
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import dask.dataframe as dd
 import distributed
 import numpy as np
 import pandas as pd
+import psutil
 import pytest
 
 import fcreport
@@ -110,6 +112,12 @@ def test_a_few_report_on_a_cluster_started_for_the_user_reads_as_the_local_one(f
         text_of((out / "report.html").read_text(encoding="utf-8")).split("Provenance")[1] for out in made
     )
     assert local[local.index("1. Does") :] == clustered[clustered.index("1. Does") :]
+
+
+def test_files_larger_than_memory_are_refused_before_reading(folder, monkeypatch):
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=100_000))
+    with pytest.raises(fcreport.InputError, match="--engine dask"):
+        fcreport.load(folder)
 
 
 def test_without_the_extra_or_enough_memory_the_message_says_what_to_do(monkeypatch):

@@ -198,7 +198,8 @@ def test_awkward_names_stay_text_in_every_output(workflow, tmp_path, listener, b
     assert cli("verify", out).returncode == 0
 
 
-def test_a_users_template_gets_the_theme_and_its_pdf_fetches_nothing(csv_file, tmp_path, listener):
+def test_a_users_template_gets_the_theme_and_its_pdf_fetches_nothing(csv_file, tmp_path, listener, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "Agg")
     address, asked = listener
     own = [
         "fcreport.plots.boxplot(report.result, 'AvgRelMAE')",
@@ -219,3 +220,9 @@ def test_a_users_template_gets_the_theme_and_its_pdf_fetches_nothing(csv_file, t
 def test_east_asian_text_reaches_the_pdf_or_is_warned_about(csv_file, tmp_path):
     done = cli("run", csv_file, "--workflow", template_with(tmp_path), "--title", "需要予測", "--out", tmp_path / "out")
     assert "需要予測" in "".join(pdf_pages(tmp_path / "out")[0].split()) or "no font for them" in done.stderr
+
+
+def test_without_a_font_for_east_asian_text_the_run_warns(csv_file, tmp_path):
+    template = template_with(tmp_path, "fcreport.publishing.handoff.fallback_fonts = list")
+    with pytest.warns(UserWarning, match="no font for them"):
+        fcreport.run(csv_file, workflow=template, title="需要予測", out=tmp_path / "out")

@@ -241,3 +241,60 @@ def test_limits_refuse_quickly(tmp_path, load, monkeypatch):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", 10)
     with pytest.raises(fcreport.InputError, match="--engine dask"):
         load(REPEATS)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Fcst_L1,Fcst_L2",
+        "FC -1M,FC -2M",
+        "Fcst 1M Lag,Fcst 2M Lag",
+        "1 Month Prior,2 Months Prior",
+        "Plan 1 mo ahead,Plan 2 mo ahead",
+    ],
+)
+def test_other_names_for_lag_columns(load, header):
+    assert cases(load(f"SKU,Month,Actual,{header} / A,2024-02,20,21, / A,2024-03,30,32,31")) == TWO_ORIGINS
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "SKU,Month,Sales,Units,Forecast Units / A,2024-01,$30.50,10,11 / A,2024-02,$61.00,20,21",
+        "SKU,Month,Actual Value,Forecast Value,Actual Units,Forecast Units / "
+        "A,2024-01,30,33,10,11 / A,2024-02,60,63,20,21",
+        "SKU,Month,Shipped Qty,Forecast,Lead Time,MOQ / A,2024-01,10,11,30,10 / A,2024-02,20,21,30,10",
+        "SKU,Month,Actual,P10,P50,P90 / A,2024-01,10,5,11,15 / A,2024-02,20,15,21,25",
+        "SKU,Measure,Jan-24,Feb-24,Q1-24,2024 / A,Actual,10,20,30,30 / A,Plan,11,21,32,32 / A,Projected Stock,5,5,5,5",
+        "SKU,Month,Lag,Actual,Forecast / A,2024-01,-1,10,11 / A,2024-02,-1,20,21 / (All),2024-01,-1,10,11",
+        "SKU,Forecast Date,Horizon,Actual,Forecast / A,2023-12-01,1,10,11 / A,2024-01-01,1,20,21",
+    ],
+)
+def test_columns_that_could_mislead(load, text):
+    assert cases(load(text)) == ONE_METHOD
+
+
+@pytest.mark.parametrize("name", ["lgbm_mae", "SES_0.5", "Bias Corrected"])
+def test_a_method_named_like_an_error_or_a_quantile_is_still_a_method(name):
+    frame = panel().assign(**{name: lambda f: f["Final"] + 1, "Abs Error": lambda f: abs(f["Final"] - f["actual"])})
+    assert fcreport.load(frame).methods == ("Statistical", "Final", name)
+
+
+def test_equal_actuals_of_two_stores_are_not_taken_for_one():
+    forecasts = pd.DataFrame({"SKU": ["A"], "Month": "2024-01", "Forecast": 30})
+    actuals = pd.DataFrame({"SKU": "A", "Store": ["X", "Y"], "Month": "2024-01", "Sales": 15})
+    with pytest.raises(fcreport.InputError, match="has two actuals.*--duplicates sum"):
+        fcreport.load(forecasts, actuals)
+    assert list(fcreport.load(forecasts, actuals, duplicates="sum").panel.actual) == [30]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("SKU,Fiscal Year,Month,Actual,Forecast / A,2025,Dec,20,21 / A,2025,Jan,30,31", "run from January"),
+        ("SKU,Month,Actual,M+1,M+2 / A,2024-01,20,21,22", "--origin-column"),
+        ("Month,Actual,Forecast / 2024-01,5,6 / 2024-02,7,6 / 2024-03,0,6 / 2024-04,0,6", "2024-03 to 2024-04 is zero"),
+    ],
+)
+def test_doubtful_readings_are_warnings(load, text, warning):
+    assert [warning in str(finding) for finding in load(text).findings if finding.warning] == [True]

@@ -107,3 +107,18 @@ def test_daily_actuals_for_monthly_forecasts_are_summed_only_when_asked():
     with pytest.raises(fcreport.InputError, match="monthly but the actuals' are daily"):
         fcreport.load(forecasts, actuals)
     assert list(fcreport.load(forecasts, actuals, frequency="month", duplicates="sum").panel.actual) == [31, 29, 31]
+
+
+@pytest.mark.parametrize(("column", "first"), [("Week Starting", "2024-01-07"), ("Week Ending", "2024-01-13")])
+def test_days_are_summed_in_the_forecasts_own_weeks_and_a_part_week_is_warned_of(column, first):
+    forecasts = pd.DataFrame({column: pd.date_range(first, periods=3, freq="7D"), "Final": 70.0})
+    actuals = pd.DataFrame(
+        {"date": pd.date_range("2024-01-07", periods=16), "sales": np.repeat([10, 20, 30], [7, 7, 2])}
+    )
+    data = fcreport.load(forecasts, actuals, frequency="week", duplicates="sum")
+    assert list(data.panel.actual) == [70, 140, 60]
+    assert [finding.what for finding in data.findings if finding.warning] == [
+        "The actuals end partway through 2024-01-21"
+    ]
+    with pytest.raises(fcreport.InputError, match="--duplicates sum"):
+        fcreport.load(forecasts, actuals, frequency="week")

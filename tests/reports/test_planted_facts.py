@@ -212,3 +212,15 @@ def test_the_measures_report_notices_when_the_winner_changes():
     clear = MeasuresReport(data=panel(series=40, stat_noise=0.6))
     assert said(clear).startswith("No. Final comes first under all")
     assert "Smaller at every size" in clear.stochastic_order().html()
+
+
+def test_exact_forecasts_are_not_counted_as_too_high():
+    frame = stable().assign(Final=lambda f: f["actual"] + 5 * (f["series"] < "S006"))
+    assert "too high in 10% of cases and too low in 0%" in MonthlyReport(data=frame).first_screen.sentences[0]
+
+
+def test_a_period_with_few_actuals_yet_gets_a_warning_and_no_claim():
+    frame = stable().query("period < '2025-12' or series == 'S001'")
+    screen = MonthlyReport(data=frame).first_screen
+    assert "too little data" in screen.sentences[0]
+    assert "has 1 case, against 60 usually" in screen.warnings[0]
