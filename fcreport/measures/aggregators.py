@@ -4,8 +4,9 @@
 series). `across` receives them stacked as (methods, rows) for one slice.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -56,9 +57,15 @@ class Estimate:
         return np.minimum(*ends), np.maximum(*ends)
 
 
-def standard_error(residuals: np.ndarray, total: np.ndarray, n_series: np.ndarray) -> np.ndarray:
+def by_method(reduce: Callable[[np.ndarray], Any], values: np.ndarray) -> np.ndarray:
+    """Each method's reduction, worked out once where all share the same values."""
+    is_shared = values.strides[0] == 0
+    return np.full(len(values), reduce(values[0])) if is_shared else np.array([reduce(one) for one in values])
+
+
+def standard_error(residuals: Iterable[np.ndarray], total: np.ndarray, n_series: np.ndarray) -> np.ndarray:
     """Of a ratio of sums over series, from each series' top minus the ratio times its bottom."""
-    variance = np.einsum("ij,ij->i", residuals, residuals) * n_series / (n_series - 1)
+    variance = np.array([np.einsum("i,i->", one, one) for one in residuals]) * n_series / (n_series - 1)
     return np.where(n_series > 1, np.sqrt(variance) / np.abs(total), np.nan)
 
 
@@ -94,10 +101,12 @@ class Aggregator:
         top, bottom, weight = self.parts(terms, rows)
         if weight is not None:
             top, bottom = top * weight, bottom * weight
-        total, n_series = bottom.sum(axis=1), np.count_nonzero(terms["used"], axis=1)
+        total, n_series = by_method(np.sum, bottom), by_method(np.count_nonzero, terms["used"])
         centre = top.sum(axis=1) / total
-        error = standard_error(top - centre[:, None] * bottom, total, n_series)
-        return Estimate(centre, error, n_series, terms["used"].sum(axis=1), self.finish, self.limits)
+        error = standard_error(
+            (one - ratio * below for one, ratio, below in zip(top, centre, bottom, strict=True)), total, n_series
+        )
+        return Estimate(centre, error, n_series, by_method(np.sum, terms["used"]), self.finish, self.limits)
 
     def per_series(self, terms: Terms, rows: Rows) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each series' figure, its cases, and its weight in the figure across series."""

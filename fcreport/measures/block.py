@@ -1,4 +1,4 @@
-"""A run of whole series, small enough to stay in the processor's cache, and each method's errors on it.
+"""A run of whole series, small enough to keep temporary arrays cheap, and each method's errors on it.
 
 Everything is computed on first use, so a measure costs only what it reads.
 """
@@ -15,7 +15,7 @@ from fcreport.panel import Panel
 from fcreport.sampling.benchmarks import built
 from fcreport.sampling.slices import Slice, slice_codes
 
-BLOCK_CASES = 100_000
+BLOCK_CASES = 400_000  # smaller blocks leave threads waiting on the interpreter; larger ones cost memory
 FLOAT_NOISE = 1e-14
 
 Loss = Callable[[np.ndarray, np.ndarray], np.ndarray]

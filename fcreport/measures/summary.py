@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fcreport.groups import Groups
+from fcreport.groups import Groups, is_increasing
 from fcreport.measures.aggregators import Rows, Terms
 from fcreport.measures.block import Block, Rules, runs_of_series
 from fcreport.measures.catalogue import measure_named
@@ -108,13 +108,19 @@ def _summarise_block(block: Block, plan: Plan) -> Summary:
             found.append(score(name, errors))
     holders = block.cells[1]
     return Summary(
-        labels=block.panel.labels[block.rows.first(block.panel.series)],
+        labels=_labels(block),
         rows=_describe_rows(block, plan),
         cells={"slice": block.slices[holders], "period": block.panel.period[holders]},
         terms={name: _stacked(found) for name, found in terms.items()},
         row_scores={name: _stacked([pair[0] for pair in found]) for name, found in scores.items()},
         cell_scores={name: _stacked([pair[1] for pair in found]) for name, found in scores.items()},
     )
+
+
+def _labels(block: Block) -> pd.Index:
+    codes = block.rows.first(block.panel.series)
+    is_run = codes[-1] - codes[0] == len(codes) - 1 and is_increasing(codes)
+    return block.panel.labels[slice(codes[0], codes[-1] + 1) if is_run else codes]
 
 
 def _describe_rows(block: Block, plan: Plan) -> Terms:

@@ -76,7 +76,7 @@ def _numbered(records: Records, timeline: Timeline, pool: str) -> Records:
         known = timeline.numbers.get(pool, {})
         periods = np.array([known.get(text, 0) for text in column.texts.tolist()], dtype=np.int32)
         in_order = len(periods) and (np.diff(periods) == 1).all()  # adding is cheaper than looking up
-        return column.codes.astype(np.int32, copy=False) + periods[0] if in_order else periods.take(column.codes)
+        return np.add(column.codes, periods[0], dtype=np.int32) if in_order else periods.take(column.codes)
 
     given = records.columns
     horizon = np.nan_to_num(given["horizon"], nan=1).astype(np.int32) if "horizon" in given else None

@@ -129,9 +129,16 @@ def _encode_text(text: Any) -> tuple[np.ndarray, Any]:
     if len(text) <= _PROBE or pc.sum(differs(text[:_PROBE])).as_py() > _PROBE / 2:
         return _hashed(text)
     # In sorted data only the first row of each run needs hashing, and none if the runs are in order.
-    changes = differs(text)
-    starts = np.append(0, np.flatnonzero(np.asarray(changes)) + 1)
-    heads = pa.concat_arrays([_whole(text[:1]), _whole(text[1:].filter(changes))])
+    changes = _whole(differs(text))
+    bits = np.unpackbits(np.frombuffer(changes.buffers()[1], np.uint8), bitorder="little").view(bool)
+    starts = np.append(0, np.flatnonzero(bits[changes.offset : changes.offset + len(changes)]) + 1)
+    is_one_piece = not isinstance(text, pa.ChunkedArray) or text.num_chunks == 1
+    # Taking rows from several pieces would copy them all into one first.
+    heads = (
+        _whole(text.take(starts))
+        if is_one_piece
+        else pa.concat_arrays([_whole(text[:1]), _whole(text[1:].filter(changes))])
+    )
     in_order = pc.all(pc.less(heads[:-1], heads[1:]), min_count=0).as_py()
     codes, distinct = (np.arange(len(heads), dtype=np.int32), heads) if in_order else _hashed(heads)
     return np.repeat(codes, np.diff(starts, append=len(text))), distinct
