@@ -2,7 +2,7 @@
 
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from fcreport.config import CONFIG_NAME, config_text, email_settings, read_confi
 from fcreport.document import one_line
 from fcreport.errors import InputError, RunError
 from fcreport.names import choose, counted, listing
+from fcreport.publishing import Progress
 from fcreport.settings import DATA, ENGINE, EVALUATION, REPORT, RUN, SOURCES, Settings, names_in
 from fcreport.theme import TEMPLATES, WORKFLOWS
 
@@ -33,17 +34,18 @@ def _options(config: str | None, given: Options, *groups: str) -> Options:
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[[str, float], None]]:
+def _progress() -> Iterator[Progress]:
     """A bar on a terminal, and nothing in a log. Ctrl-C ends as a plain error."""
     try:
         if not sys.stderr.isatty():
             yield lambda doing, done: None
             return
         from rich.console import Console
-        from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+        from rich.progress import BarColumn, SpinnerColumn, TextColumn, TimeElapsedColumn
+        from rich.progress import Progress as Bar
 
         columns = SpinnerColumn(), BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-        with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        with Bar(*columns, console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task("Starting", total=1)
             yield lambda doing, done: bar.update(task, description=doing, completed=done)
     except KeyboardInterrupt as interrupt:

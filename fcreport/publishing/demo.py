@@ -1,9 +1,8 @@
 """`fcreport demo`: each kind of report, on a simulated history."""
 
-from collections.abc import Callable
 from pathlib import Path
 
-from fcreport.publishing import folders, manifest
+from fcreport.publishing import Progress, folders, manifest
 from fcreport.publishing.running import produce
 from fcreport.publishing.splitting import INDEX
 from fcreport.settings import Settings
@@ -19,7 +18,7 @@ _REPORTS = {
 }
 
 
-def write_demo(out: Path, overwrite: bool, progress: Callable[[str, float], None]) -> Path:
+def write_demo(out: Path, overwrite: bool, progress: Progress) -> Path:
     with folders.staged(out, overwrite) as staging:
         files = {"data": "simulated_forecasts.csv", "actuals": "simulated_actuals.csv"}
         for name, frame in zip(files.values(), simulated_history(), strict=True):

@@ -3,7 +3,6 @@
 import logging
 import re
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -14,10 +13,10 @@ from papermill.engines import NBClientEngine, NotebookExecutionManager
 from papermill.parameterize import parameterize_notebook
 
 from fcreport.errors import OUT_OF_MEMORY, InputError, RunError
+from fcreport.publishing import Progress
 from fcreport.publishing.folders import HANDOFF
 from fcreport.publishing.kernel import Kernel
 
-Progress = Callable[[str, float], None]  # what is being done, and the share that is finished
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _SECONDS_TO_START = 300
 

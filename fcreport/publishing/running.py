@@ -3,7 +3,6 @@
 import json
 import os
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -13,13 +12,11 @@ from fcreport.config import read_config
 from fcreport.errors import InputError, RunError
 from fcreport.files import is_dask_frame, listed
 from fcreport.names import listing, suggestion
-from fcreport.publishing import folders, manifest
+from fcreport.publishing import Progress, folders, manifest
 from fcreport.publishing.inputs import Input, found_inputs, prepared
 from fcreport.publishing.kernel import started_kernel
 from fcreport.settings import DATA, ENGINE, EVALUATION, REPORT, RUN, SOURCES, Settings
 from fcreport.theme import TEMPLATES, WORKFLOWS
-
-Progress = Callable[[str, float], None]
 
 
 def run(data: Any = None, actuals: Any = None, *, config: str | os.PathLike[str] | None = None, **options: Any) -> Path:

@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from fcreport.errors import FcreportError, InputError, RunError
 from fcreport.names import counted, listing
-from fcreport.publishing import folders, manifest
+from fcreport.publishing import Progress, folders, manifest
 from fcreport.reading.loading import read
 from fcreport.sampling.slices import find_slices
 from fcreport.sampling.study import column_named
@@ -19,8 +19,6 @@ from fcreport.theme import rendered, stylesheet
 INDEX = "index.html"
 MAX_REPORTS = 200
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.I)
-
-Progress = Callable[[str, float], None]
 
 
 def folder_names(values: list[str]) -> list[str]:
