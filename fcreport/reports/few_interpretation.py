@@ -87,8 +87,9 @@ def _opc_by_size(report: Report) -> Table | Text:
         for size, row in rows.iterrows()
     ]
     biased = [f"{size} forecasts were {row['verdict']}" for size, row in rows.iterrows() if words.has_verdict(row)]
+    limit = " in these periods" * bool((rows["evidence"] == v.THESE_PERIODS).any())
     title = (
-        f"For {report.focus}, {listing(biased)}"
+        f"For {report.focus}, {listing(biased)}{limit}"
         if biased
         else f"For {report.focus}, no size of forecast is clearly biased"
     )

@@ -51,7 +51,9 @@ def horizons(report: "FewReport") -> Section:
 def slices(report: Report) -> Section:
     found = report.sliced
     if found is None:
-        attributes = [name for name in report.data.attributes if name not in report.data.numeric_attributes]
+        keys = {column for column, role, _ in report.data.sources[0].roles if role == "series"}
+        keys = keys if len(keys) == 1 else set()  # a part of the key, such as the region, makes a fine slice
+        attributes = [name for name in report.data.attributes if name not in (*report.data.numeric_attributes, *keys)]
         offer = f" This data could be sliced by {listing(attributes, 5, 'or')}." if attributes else ""
         return Section([Text(f"Add --by for slices, or --start and --end for a range of dates.{offer}", "note")])
     rows, names = tables.rows_of(found, report.accuracy, report.focus), tables.slice_names(found)

@@ -95,8 +95,9 @@ class MeasuresReport(Report):
             )
         else:
             others = [f"{method} under {wins}" for method, wins in self._wins.most_common()[1:]]
+            others[3:] = [f"{counted(len(others) - 3, 'other method')} under the rest"] * (len(others) > 3)
             answer = (
-                f"Yes. {listing([f'{leader} comes first under {count} of {len(self.winners)} measures', *others], 4)}."
+                f"Yes. {listing([f'{leader} comes first under {count} of {len(self.winners)} measures', *others])}."
             )
         trust = (
             f"Trust {self.trusted} here, which puts "

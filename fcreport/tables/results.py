@@ -14,7 +14,7 @@ from fcreport.result import Result
 from fcreport.tables.cells import accuracy_cell, bias_cell, shortened, value_cell, verdict_cell
 
 ROWS_SHOWN = 40
-MEASURES_ACROSS = 4
+MEASURES_ACROSS = 5
 _WHY = {
     "series": "not confirmed across series",
     "value": "the figure disagrees",
