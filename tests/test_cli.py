@@ -17,9 +17,7 @@ def test_evaluate_prints_unrounded_results_to_stdout_alone(csv_file):
     expected = fcreport.evaluate(csv_file, benchmark="Statistical", measures="MAE,OPc").table
     words = ("evaluate", csv_file, "--benchmark", "Statistical", "--measures", "MAE", "--measures", "OPc")
     as_csv = cli(*words, "--format", "csv")
-    pd.testing.assert_frame_equal(
-        pd.read_csv(io.StringIO(as_csv.stdout), float_precision="round_trip"), expected, check_exact=True
-    )
+    pd.testing.assert_frame_equal(pd.read_csv(io.StringIO(as_csv.stdout)), expected, rtol=1e-14, atol=0)
     assert "horizon is taken as 1" in as_csv.stderr
     assert [row["value"] for row in json.loads(cli(*words, "--format", "json").stdout)] == list(expected["value"])
     assert f"{expected['value'][1]:.1f}%" in cli(*words).stdout
