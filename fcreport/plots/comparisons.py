@@ -105,7 +105,8 @@ def intervals(ax: Axes, found: pd.DataFrame, names: Sequence[str], colours: Sequ
 def draw_ranks(ax: Axes, found: Ranking, colours: Palette) -> None:
     ranks, half = found.mean_ranks, found.critical_difference / 2
     tints = [colours[method].colour for method in ranks.index]
-    ax.axvspan(ranks.iloc[0] - half, ranks.iloc[0] + half, color=style.RULE, alpha=0.7, linewidth=0)
+    # A solid band: a translucent patch makes the PDF engine rasterise the chart and leave stray lines.
+    ax.axvspan(ranks.iloc[0] - half, ranks.iloc[0] + half, color="#eceff3", linewidth=0, zorder=0)
     ax.hlines(range(len(ranks)), ranks - half, ranks + half, color=tints, linewidth=1.6)
     ax.scatter(ranks, range(len(ranks)), c=tints, s=26, zorder=3)
     ax.set_xlabel("Mean rank across series (1 is best)")
