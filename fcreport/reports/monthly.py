@@ -267,8 +267,8 @@ class MonthlyReport(Report):
         if unpriced := int(found["excess"].isna().sum()):
             note += f" Not ranked, for want of a price: {counted(unpriced, 'series')}."
         title = (
-            f"{len(behind):,} of {counted(len(found), 'series')} did worse than {benchmark}; these hold "
-            f"{percentage(top['excess'].sum() / behind['excess'].sum())} of the excess"
+            f"{len(behind):,} of {counted(len(found), 'series')} did worse than {benchmark}; this table "
+            f"covers {percentage(top['excess'].sum() / behind['excess'].sum())} of their excess error"
         )
         methods = list(dict.fromkeys([self.focus, *self.featured]))[:2]
         chart = self.series_chart(
