@@ -56,9 +56,9 @@ def evaluate_study(study: Study, measures: Iterable[str], by: Sequence[str] = ()
     return Result(study, plan, summary, slices, details, findings)
 
 
-def compared(study: Study, measure: str, pairs: Sequence[tuple[str, str]], by: Sequence[str] = ()) -> pd.DataFrame:
+def compared(study: Study, measure: str, pairs: Sequence[tuple[str, str]]) -> pd.DataFrame:
     """The details of one measure for each pair of a method and its own benchmark, as one family of verdicts."""
-    plan = planned(study, [measure], by)
+    plan = planned(study, [measure])
     step = max(1, _FIGURES_AT_ONCE // study.extent.n_series)
     found = []
     for first in range(0, len(pairs), step):

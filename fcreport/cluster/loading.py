@@ -26,9 +26,8 @@ from fcreport.reading.finishing import finished, require_both
 from fcreport.reading.guessing import keep_labels_as_text
 from fcreport.reading.numbering import Pools, numbered, texts_in, timeline_of
 from fcreport.reading.numbers import sample_texts
-from fcreport.reading.period_options import located
 from fcreport.reading.periods import Timeline
-from fcreport.reading.sources import labelled, note_on, understood
+from fcreport.reading.sources import labelled, note_on, price_column, understood
 from fcreport.reading.table import Coded, Table
 from fcreport.settings import SOURCES, Settings
 
@@ -144,18 +143,17 @@ def read_partitioned(settings: Settings) -> Dataset:
     has_actuals = any(survey.sizes[1] for survey in surveys) or any(source.roles.actual for source in sources)
     require_both(sources, any(survey.sizes[0] for survey in surveys), has_actuals)
     timeline = timeline_of([survey.pools for survey in surveys], settings)
-    context = Context(
-        policy=settings.duplicates,
-        calendar=timeline.calendar,
+    context = Context.of(
+        settings,
+        timeline.calendar,
         place=_Places([survey.name for survey in surveys]),
         first_actuals_source=sum(role == "data" for role, _ in files),
-        as_of=None if settings.period is None else located(timeline.calendar, settings.period, "period", settings),
     )
     layouts = (
         Layout.of([s.shapes[0] for s in surveys if s.sizes[0]]),
         Layout.of([{k: t for k, t in s.shapes[1].items() if k[0] == "attributes"} for s in surveys]),
     )
-    price = next((source.roles.price for source in sources if source.roles.price), None)
+    price = price_column(sources)
     assembly = _opaque(_Assembly(timeline, layouts, sources[0].roles.keys, price, context))
 
     rows = sum(sum(survey.sizes) for survey in surveys)

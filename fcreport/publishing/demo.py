@@ -4,10 +4,9 @@ from pathlib import Path
 
 from fcreport.publishing import Progress, folders, manifest
 from fcreport.publishing.running import produce
-from fcreport.publishing.splitting import INDEX
+from fcreport.publishing.splitting import INDEX, write_index
 from fcreport.settings import Settings
 from fcreport.simulation import simulated_history
-from fcreport.theme import rendered, stylesheet
 
 _REPORTS = {
     "l1": ("Forecast accuracy and bias", {"by": "Category", "benchmark": "naive"}),
@@ -36,10 +35,6 @@ def write_demo(out: Path, overwrite: bool, progress: Progress) -> Path:
             )
             finding = manifest.read(produce(settings, lambda doing, done: None))["finding"]
             entries.append({"value": title, "link": workflow, "finding": finding})
-        css = stylesheet("blocks", "page")
-        page = rendered(
-            "index.html.j2", title="Reports on a simulated demand history", column="Report", entries=entries, css=css
-        )
-        (staging / INDEX).write_text(page, encoding="utf-8")
+        write_index(staging, "Reports on a simulated demand history", "Report", entries)
         manifest.write(manifest.started(reports=list(_REPORTS)), staging, [INDEX, *files.values()])
     return out / INDEX

@@ -36,6 +36,11 @@ def _foreign(folder: Path) -> list[str]:
     )
 
 
+def failed_notebook(out: Path) -> Path:
+    """Beside the folder, since a run that fails writes none."""
+    return out.resolve().with_name(f"{out.resolve().name}.failed.ipynb")
+
+
 def check_target(out: Path, overwrite: bool) -> None:
     if not out.exists():
         return

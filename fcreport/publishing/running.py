@@ -53,7 +53,7 @@ def produce(settings: Settings, progress: Progress) -> Path:
         from fcreport.publishing.splitting import produce_each
 
         return produce_each(settings, out, produce, progress)
-    failed = out.resolve().with_name(f"{out.resolve().name}.failed.ipynb")
+    failed = folders.failed_notebook(out)
     with folders.staged(out, settings.overwrite) as staging:
         progress("Starting", 0)
         inputs = prepared(found, settings.bundle, staging)

@@ -38,6 +38,11 @@ def folder_names(values: list[str]) -> list[str]:
     return names
 
 
+def write_index(folder: Path, title: str, column: str, entries: list[dict[str, str]]) -> None:
+    page = rendered("index.html.j2", title=title, column=column, entries=entries, css=stylesheet("blocks", "page"))
+    (folder / INDEX).write_text(page, encoding="utf-8")
+
+
 def _values(settings: Settings) -> tuple[str, list[str]]:
     data = read(settings)
     column = column_named(data, settings.split or "", "split")
@@ -74,9 +79,7 @@ def produce_each(
         failed = [entry for entry in entries if "error" in entry]
         if len(failed) == len(entries):
             _refuse_all(failures[0], staging, out)
-        title = f"{settings.title or 'Forecast reports'}, by {column}"
-        page = rendered("index.html.j2", title=title, column=column, entries=entries, css=stylesheet("blocks", "page"))
-        (staging / INDEX).write_text(page, encoding="utf-8")
+        write_index(staging, f"{settings.title or 'Forecast reports'}, by {column}", column, entries)
         record = manifest.started(
             reports=[entry["name"] for entry in entries if "name" in entry], failed=[entry["value"] for entry in failed]
         )
@@ -92,7 +95,7 @@ def produce_each(
 
 def _refuse_all(error: FcreportError, staging: Path, out: Path) -> None:
     """With nothing to show, an earlier report stays as it was."""
-    message, kept = str(error), out.resolve().with_name(f"{out.resolve().name}.failed.ipynb")
+    message, kept = str(error), folders.failed_notebook(out)
     for file in staging.glob("*.failed.ipynb"):
         if str(file) in message:
             message = message.replace(str(file), str(shutil.move(file, kept)))

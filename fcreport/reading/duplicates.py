@@ -11,8 +11,10 @@ from fcreport.errors import InputError
 from fcreport.findings import Finding
 from fcreport.groups import combined, compacted
 from fcreport.panel import Actuals
+from fcreport.reading.period_options import located
 from fcreport.reading.records import ACTUAL, KEY_JOINER, SINGLE_SERIES, Field, Records
 from fcreport.reading.table import Coded
+from fcreport.settings import Settings
 
 _SAME = 1e-12
 
@@ -30,6 +32,13 @@ class Context:
     place: Callable[[int, int], str]  # of a source and a row
     first_actuals_source: int  # sources from this one on were given as `actuals`
     as_of: int | None  # the period under review, if a past one
+
+    @classmethod
+    def of(
+        cls, settings: Settings, calendar: Calendar, place: Callable[[int, int], str], first_actuals_source: int
+    ) -> "Context":
+        as_of = None if settings.period is None else located(calendar, settings.period, "period", settings)
+        return cls(settings.duplicates, calendar, place, first_actuals_source, as_of)
 
     def conflict(self, records: Records, first: int, second: int, name: Field) -> InputError:
         places = [self.place(int(records["source"][row]), int(records["row"][row])) for row in (first, second)]

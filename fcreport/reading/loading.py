@@ -14,10 +14,9 @@ from fcreport.reading.duplicates import Context, FilesConflict
 from fcreport.reading.extraction import Extract, extracted
 from fcreport.reading.finishing import finished, require_both
 from fcreport.reading.numbering import numbered, texts_in, timeline_of, with_place
-from fcreport.reading.period_options import located
 from fcreport.reading.periods import UnreadablePeriod
 from fcreport.reading.records import constant_text, stacked
-from fcreport.reading.sources import date_in_name, note_on, read_sources
+from fcreport.reading.sources import date_in_name, note_on, price_column, read_sources
 from fcreport.settings import DATA, ENGINE, Settings, names_in
 from fcreport.threads import each
 
@@ -107,14 +106,13 @@ def _combined(extracts: list[Extract], findings: list[Finding], settings: Settin
         raise with_place(error, extracts) from None
     forecasts, actuals, found = zip(*(numbered(one, timeline) for one in extracts), strict=True)
     sources = [one.source for one in extracts]
-    context = Context(
-        policy=settings.duplicates,
-        calendar=timeline.calendar,
+    context = Context.of(
+        settings,
+        timeline.calendar,
         place=lambda source, row: sources[source].table.where(row),
         first_actuals_source=sum(not source.from_actuals_option for source in sources),
-        as_of=None if settings.period is None else located(timeline.calendar, settings.period, "period", settings),
     )
-    price = next((source.roles.price for source in sources if source.roles.price), None)
+    price = price_column(sources)
     panel, assembly = assembled(stacked(forecasts), stacked(actuals), sources[0].roles.keys, price, context)
     findings += [finding for one in extracts for finding in one.findings]
     findings += [*timeline.findings, *(finding for some in found for finding in some), *assembly]

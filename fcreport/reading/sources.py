@@ -124,6 +124,10 @@ def _match_keys(found: list[tuple[Table, Roles]]) -> None:
         roles.keys = [key or next(others) for key in shared.values()]
 
 
+def price_column(sources: list[Source]) -> str | None:
+    return next((source.roles.price for source in sources if source.roles.price), None)
+
+
 def date_in_name(table: Table) -> str | None:
     """The period in a name such as forecast_2024-07 or 'Plan Jul 24'."""
     pieces = list(re.finditer(r"\d+|[^\W\d_]+", table.title))
